@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.25)
+project(rangerig VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Hardware-in-the-loop test rig for indoor positioning hardware")
+
+option(RANGERIG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(RANGERIG_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
+
+include(cmake/toolchain.cmake)
+include(cmake/targets.cmake)
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(nlohmann_json REQUIRED)
+
+add_subdirectory(fixtures)
+add_subdirectory(drivers)
+add_subdirectory(estimators)
+add_subdirectory(reports)
+add_subdirectory(rig)
+
+if(RANGERIG_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
