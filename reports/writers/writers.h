@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "fixtures/recording.h"
+#include "reports/report.h"
+
+namespace rangerig {
+
+/// Writes report.html, report.json, junit.xml, calibration.yaml where one was fitted, and the further files.
+void write_report(const Recording& recording, const Report& report, const std::filesystem::path& folder);
+
+/// The few lines for standard output: summary tables, warnings, checks and the verdict.
+std::string terminal_summary(const Recording& recording, const Report& report);
+
+}  // namespace rangerig
