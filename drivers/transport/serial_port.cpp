@@ -5,6 +5,7 @@
 #include <libserialport.h>
 #include <linux/serial.h>
 #include <sys/ioctl.h>
+#include <termios.h>
 
 #include "drivers/transport/descriptor_io.h"
 #include "drivers/transport/local_port.h"
@@ -38,6 +39,16 @@ void ask_for_low_latency(int descriptor) {
     if (ioctl(descriptor, TIOCGSERIAL, &settings) == 0) {
         settings.flags |= ASYNC_LOW_LATENCY;
         ioctl(descriptor, TIOCSSERIAL, &settings);
+    }
+}
+
+/// Version 0.1.1 cannot turn RTS/CTS off once another program has turned it on. With CTS not wired, nothing
+/// would ever be sent.
+void clear_hardware_flow_control(int descriptor) {
+    termios settings{};
+    if (tcgetattr(descriptor, &settings) == 0) {
+        settings.c_cflag &= ~static_cast<tcflag_t>(CRTSCTS);
+        tcsetattr(descriptor, TCSANOW, &settings);
     }
 }
 
@@ -105,6 +116,7 @@ std::unique_ptr<Port> open_serial_port(LockedTerminal& terminal, const LineSetti
         return nullptr;
     }
     PortHandle port(found, close_and_free);
+    clear_hardware_flow_control(terminal.descriptor.number());
     const sp_return result = sp_open(port.get(), SP_MODE_READ_WRITE);
     if (result == SP_ERR_FAIL && (sp_last_error_code() == ENOTTY || sp_last_error_code() == EINVAL)) {
         return nullptr;

@@ -96,6 +96,14 @@ private:
             take_answer(text != "invalid value", now_s, out);
             return true;
         }
+        if (to_lower(text).find("nanoloc") != std::string::npos) {
+            if (state_ == State::ranging) {
+                out.notices.push_back(
+                    {"reboot", "The board printed its start-up text, so it is set up again."});
+                leave_chat(now_s, out);
+            }
+            return true;
+        }
         if (text.starts_with("ErrorHandler:")) {
             out.notices.push_back(
                 {"fault", "The board has halted with \"" + printable(text) + "\". Reset it."});

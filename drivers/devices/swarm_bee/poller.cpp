@@ -85,7 +85,8 @@ void Poller::wake(double now_s, DriverOutput& out) {
         // A module that goes this quiet may have lost power, and its settings with it.
         set_up_again_ = set_up_again_ || running_;
         ask_id(now_s, out);
-    } else if (state_ == State::fencing && now_s < fence_until_s_) {
+    } else if (state_ == State::fencing && now_s + settings_.timeout_s / 2.0 < fence_until_s_) {
+        // Never at the last moment: a refusal of that GNID would pass for a refusal of the next RATO.
         ask_id(now_s, out);
     } else if (state_ == State::fencing) {
         poll_next(now_s, out);
