@@ -4,11 +4,11 @@
 
 namespace rangerig {
 
-std::vector<Ranging> range_to_nearest(Sensors& sensors, const std::vector<std::string>& addresses,
-                                      std::size_t most, double time_s) {
+std::vector<Ranging> range_to_nearest(Sensors& sensors, const AddressBook& addresses, std::size_t most,
+                                      double time_s) {
     std::vector<Ranging> rangings;
     for (std::size_t i = 0; i < addresses.size(); ++i) {
-        rangings.push_back({i, sensors.range_m(addresses[i], time_s)});
+        rangings.push_back({i, sensors.range_m(addresses.spelt(i), time_s)});
         if (rangings.size() > most) {
             rangings.erase(
                 std::max_element(rangings.begin(), rangings.end(), [](const auto& a, const auto& b) {

@@ -3,9 +3,9 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <vector>
 
+#include "drivers/address_book.h"
 #include "fixtures/bench/sensors.h"
 
 namespace rangerig {
@@ -17,8 +17,8 @@ struct Ranging {
 
 /// One ranging to each anchor, for a device that reports on `most` at a time: the nearest are kept, and
 /// failed ones come last.
-std::vector<Ranging> range_to_nearest(Sensors& sensors, const std::vector<std::string>& addresses,
-                                      std::size_t most, double time_s);
+std::vector<Ranging> range_to_nearest(Sensors& sensors, const AddressBook& addresses, std::size_t most,
+                                      double time_s);
 
 /// The bench's gyro as a device that reports rates sees it.
 class RateGyro {

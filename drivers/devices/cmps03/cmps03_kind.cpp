@@ -1,5 +1,6 @@
 // A Devantech CMPS03 compass behind a USB-I2C or USB-ISS bridge. Replies are bare bytes: only their count
 // and their timing say what they are.
+#include <map>
 #include <utility>
 
 #include "drivers/devices/factories.h"
@@ -104,7 +105,7 @@ private:
     }
 
     void give_up(Warning notice, double now_s, DriverOutput& out) {
-        if (failures_.add()) {
+        if (failures_[notice.code].add()) {
             out.notices.push_back(std::move(notice));
         }
         asked_s_.reset();
@@ -120,7 +121,7 @@ private:
     std::optional<double> deadline_s_;
     std::string reply_;
     std::size_t stray_bytes_ = 0;
-    Tally failures_;
+    std::map<std::string, Tally> failures_;
 };
 
 class BridgeEmulator final : public Emulator {

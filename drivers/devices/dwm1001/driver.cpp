@@ -5,6 +5,7 @@
 #include "drivers/devices/dwm1001/protocol.h"
 #include "drivers/devices/dwm1001/shell.h"
 #include "drivers/devices/one_tag.h"
+#include "drivers/framing/hex_field.h"
 #include "drivers/framing/line_framer.h"
 #include "fixtures/base/text.h"
 
@@ -42,7 +43,7 @@ bool is_chatter(std::string_view line) {
 class TagDriver final : public Driver {
 public:
     explicit TagDriver(const DeviceSetup& setup)
-        : spelling_(anchor_addresses(setup)),
+        : book_(anchor_addresses(setup)),
           addresses_(setup.addresses),
           passive_(setup.passive),
           shell_(stream_command(setup.block)),
@@ -123,7 +124,7 @@ private:
     void report(const Update& update, double now_s, DriverOutput& out) {
         std::vector<std::string> heard;
         for (const auto& [id, range_m] : update.ranges) {
-            heard.push_back(spelling_.of(id));
+            heard.push_back(book_.respell(id));
             out.readings.push_back({now_s, RangeReading{.anchor = heard.back(), .range_m = range_m}});
         }
         if (update.lists_ranges && !addresses_.empty()) {
@@ -156,7 +157,7 @@ private:
         }
     }
 
-    AddressSpelling spelling_;
+    AddressBook book_;
     std::vector<std::string> addresses_;
     bool passive_;
     Shell shell_;

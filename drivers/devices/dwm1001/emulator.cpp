@@ -6,7 +6,6 @@
 #include "drivers/devices/dwm1001/dwm1001.h"
 #include "drivers/devices/dwm1001/protocol.h"
 #include "drivers/devices/emulation.h"
-#include "fixtures/base/text.h"
 
 namespace rangerig::dwm1001 {
 namespace {
@@ -15,9 +14,8 @@ constexpr double update_interval_s = 0.1;
 
 class TagEmulator final : public Emulator {
 public:
-    TagEmulator(const DeviceSetup& setup, Sensors& sensors) : addresses_(setup.addresses), sensors_(sensors) {
-        anchor_addresses(setup);  // refuses what is no anchor's ID
-    }
+    TagEmulator(const DeviceSetup& setup, Sensors& sensors)
+        : addresses_(anchor_addresses(setup)), sensors_(sensors) {}
 
     void power_up(double /*now_s*/, std::string& /*out*/) override { state_ = {}; }
 
@@ -44,7 +42,7 @@ public:
         // The bench does not tell where the anchors stand, and the driver does not ask the module.
         for (const auto& [anchor, range_m] : range_to_nearest(sensors_, addresses_, anchors_a_line, now_s)) {
             if (range_m) {
-                const std::string id = to_upper(addresses_[anchor]);
+                const std::string& id = addresses_.on_wire(anchor);
                 les += fmt::format("{}[0.00,0.00,0.00]={:.2f} ", id, *range_m);
                 lec += fmt::format(",AN{},{},0.00,0.00,0.00,{:.2f}", count++, id, *range_m);
             }
@@ -102,7 +100,7 @@ private:
         out += state_.in_shell ? prompt : "";
     }
 
-    std::vector<std::string> addresses_;
+    AddressBook addresses_;
     Sensors& sensors_;
     State state_;
 };

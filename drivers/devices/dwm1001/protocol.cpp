@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "drivers/framing/hex_field.h"
 #include "fixtures/base/text.h"
 
 namespace rangerig::dwm1001 {
@@ -171,9 +172,9 @@ std::optional<double> parse_update_interval_s(std::string_view line) {
     return static_cast<double>(*tenths) / 10.0;
 }
 
-AddressSpelling anchor_addresses(const DeviceSetup& setup) {
-    return {setup, [](std::string_view address) { return hex_digits(address, id_digits); },
-            "four hex digits such as \"CD37\""};
+AddressBook anchor_addresses(const DeviceSetup& setup) {
+    return {setup.addresses, [](std::string_view address) { return hex_digits(address, id_digits); },
+            "four hex digits, such as \"CD37\"", setup.block.where};
 }
 
 }  // namespace rangerig::dwm1001

@@ -8,7 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "drivers/framing/address_spelling.h"
+#include "drivers/address_book.h"
+#include "drivers/catalog.h"
 #include "fixtures/base/geometry.h"
 
 namespace rangerig::dwm1001 {
@@ -36,6 +37,6 @@ std::optional<Update> parse_update(std::string_view line);
 std::optional<double> parse_update_interval_s(std::string_view line);
 
 /// Throws InputError for an address in the plan that is not four hex digits.
-AddressSpelling anchor_addresses(const DeviceSetup& setup);
+AddressBook anchor_addresses(const DeviceSetup& setup);
 
 }  // namespace rangerig::dwm1001

@@ -59,6 +59,7 @@ void Shell::heard_bytes(double now_s) {
 
 void Shell::heard_update(double now_s) {
     streaming_ = true;
+    openings_ = 0;
     toggles_ = 0;
     silent_since_s_ = now_s;
     if (deadline_s_) {

@@ -43,7 +43,7 @@ private:
     double interval_s_ = 1.0;  ///< a guess until `si` has answered
     bool streaming_ = false;   ///< an update has come since the module last started
     bool slowness_reported_ = false;
-    int openings_ = 0;  ///< attempts since the last prompt
+    int openings_ = 0;  ///< attempts since the last prompt or update
     int toggles_ = 0;   ///< stream commands since the last update
 };
 

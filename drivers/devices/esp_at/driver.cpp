@@ -1,12 +1,13 @@
 #include <algorithm>
 #include <array>
+#include <map>
 #include <utility>
 
 #include <fmt/core.h>
 
+#include "drivers/address_book.h"
 #include "drivers/devices/esp_at/esp_at.h"
 #include "drivers/devices/esp_at/protocol.h"
-#include "drivers/framing/address_spelling.h"
 #include "drivers/framing/line_framer.h"
 #include "drivers/framing/tally.h"
 #include "fixtures/base/text.h"
@@ -35,7 +36,8 @@ bool is_chatter(std::string_view line) {
 class ScanDriver final : public Driver {
 public:
     explicit ScanDriver(const DeviceSetup& setup)
-        : spelling_(setup, mac_address, "a MAC address such as \"02:00:5e:10:00:01\""),
+        : book_(setup.addresses, mac_address, "a MAC address such as \"02:00:5e:10:00:01\"",
+                setup.block.where),
           passive_(setup.passive) {}
 
     void start(double now_s, DriverOutput& out) override { send(0, now_s, out); }
@@ -85,7 +87,7 @@ private:
         if (signals.empty()) {
             listed_s_ = now_s;
         }
-        const std::string address = spelling_.of(access_point.mac);
+        const std::string address = book_.respell(access_point.mac);
         const auto same = [&](const Signal& signal) { return signal.transmitter == address; };
         if (signals.size() < most_access_points && std::none_of(signals.begin(), signals.end(), same)) {
             signals.push_back({address, static_cast<double>(access_point.rssi_dbm)});
@@ -117,7 +119,7 @@ private:
 
     /// Gives up the command and any part of its listing. Setting up begins again after a pause.
     void complain(const char* code, std::string_view what, double now_s, DriverOutput& out) {
-        if (awaited_ && failures_.add()) {
+        if (awaited_ && failures_[code].add()) {
             out.notices.push_back({code, fmt::format("The module {} {}. If this goes on, check the baud rate "
                                                      "and that the module runs the AT firmware.",
                                                      what, commands.at(*awaited_))});
@@ -138,7 +140,7 @@ private:
         deadline_s_ = now_s + (command == scan_command ? scan_timeout_s : command_timeout_s);
     }
 
-    AddressSpelling spelling_;
+    AddressBook book_;
     bool passive_;
     LineFramer framer_{256};
     std::optional<std::size_t> awaited_;
@@ -147,7 +149,7 @@ private:
     double listed_s_ = 0.0;
     Scan scan_;
     bool has_scanned_ = false;
-    Tally failures_;
+    std::map<std::string, Tally> failures_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/framing/address_spelling.h"
+#include "drivers/framing/hex_field.h"
 #include "fixtures/base/text.h"
 
 namespace rangerig::esp_at {

@@ -16,7 +16,7 @@ std::optional<std::string> as_text(std::optional<int> number) {
 class HedgehogDriver final : public Driver {
 public:
     explicit HedgehogDriver(const DeviceSetup& setup)
-        : spelling_(beacon_addresses(setup)),
+        : book_(beacon_addresses(setup)),
           wants_ranges_(!setup.addresses.empty()),
           chosen_(chosen_hedgehog(setup.block)),
           tag_("tag", as_text(chosen_)) {
@@ -98,7 +98,7 @@ private:
         const double time_s = pulse_time_s(payload, stamp_offset, stamp_offset + stamp_bytes, now_s, out);
         for (std::size_t item = 1; item < stamp_offset; item += item_bytes) {
             if (const int beacon = read_le<std::uint8_t>(payload, item); beacon != 0) {
-                RangeReading range{.anchor = spelling_.of(std::to_string(beacon))};
+                RangeReading range{.anchor = book_.respell(std::to_string(beacon))};
                 if ((read_le<std::uint8_t>(payload, item + 5) & flag_invalid) == 0) {
                     range.range_m = read_le<std::uint32_t>(payload, item + 1) / 1000.0;
                 }
@@ -126,7 +126,7 @@ private:
         return clock_.host_time_s(device_s, now_s - read_le<std::uint16_t>(payload, age_offset) / 1000.0);
     }
 
-    AddressSpelling spelling_;
+    AddressBook book_;
     bool wants_ranges_;
     std::optional<int> chosen_;
     OneTag tag_;

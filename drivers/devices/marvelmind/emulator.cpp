@@ -17,12 +17,10 @@ class HedgehogEmulator final : public PeriodicEmulator {
 public:
     HedgehogEmulator(const DeviceSetup& setup, Sensors& sensors)
         : PeriodicEmulator(0.125, age_ms / 1000.0),
-          addresses_(setup.addresses),
+          addresses_(beacon_addresses(setup)),
           hedgehog_(chosen_hedgehog(setup.block).value_or(250)),
           old_codes_(emulates_old_codes(setup.block)),
-          sensors_(sensors) {
-        beacon_addresses(setup);  // refuses what is no beacon's number
-    }
+          sensors_(sensors) {}
 
 private:
     std::string measure(double now_s) override {
@@ -55,7 +53,7 @@ private:
         std::string payload(1, static_cast<char>(hedgehog_));
         for (const auto& [anchor, range_m] :
              range_to_nearest(sensors_, addresses_, distances_a_frame, now_s)) {
-            append_le<std::uint8_t>(payload, parse_integer(addresses_[anchor]).value_or(0));
+            append_le<std::uint8_t>(payload, parse_integer(addresses_.on_wire(anchor)).value_or(0));
             append_le<std::uint32_t>(payload, std::llround(std::max(0.0, range_m.value_or(0.0)) * 1000.0));
             append_le<std::uint8_t>(payload, range_m ? 0 : flag_invalid);
         }
@@ -66,7 +64,7 @@ private:
         return encode({old_codes_ ? Code::distances : Code::new_distances, payload});
     }
 
-    std::vector<std::string> addresses_;
+    AddressBook addresses_;
     int hedgehog_;
     bool old_codes_;
     Sensors& sensors_;

@@ -73,8 +73,8 @@ std::string encode(const Message& message) {
     return frame;
 }
 
-AddressSpelling beacon_addresses(const DeviceSetup& setup) {
-    return {setup, wire_form, "a beacon's number from 1 to 255"};
+AddressBook beacon_addresses(const DeviceSetup& setup) {
+    return {setup.addresses, wire_form, "a beacon's number from 1 to 255", setup.block.where};
 }
 
 std::optional<int> chosen_hedgehog(const Config& block) {

@@ -7,8 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "drivers/address_book.h"
 #include "drivers/catalog.h"
-#include "drivers/framing/address_spelling.h"
 #include "drivers/framing/binary_framer.h"
 
 namespace rangerig::marvelmind {
@@ -46,7 +46,7 @@ std::optional<Message> decode(std::string_view frame);
 std::string encode(const Message& message);
 
 /// Beacon addresses are the numbers 1 to 255. Throws InputError for any other in the plan.
-AddressSpelling beacon_addresses(const DeviceSetup& setup);
+AddressBook beacon_addresses(const DeviceSetup& setup);
 /// The keys "tag" and "emulate".
 std::optional<int> chosen_hedgehog(const Config& block);
 bool emulates_old_codes(const Config& block);

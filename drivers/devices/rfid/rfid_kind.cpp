@@ -1,9 +1,10 @@
 // 125 kHz readers: STX, five bytes as ten hex digits, their XOR, ETX. They differ in how the XOR is sent.
 #include <fmt/core.h>
 
+#include "drivers/address_book.h"
 #include "drivers/devices/factories.h"
-#include "drivers/framing/address_spelling.h"
 #include "drivers/framing/binary_framer.h"
+#include "drivers/framing/hex_field.h"
 #include "drivers/timing/periodic_emulator.h"
 #include "fixtures/base/text.h"
 
@@ -28,7 +29,7 @@ std::string frame_end(Reader reader, std::string_view id) {
 
 BinaryFramer::Fit fit_frame(std::string_view bytes) {
     const std::string_view id = bytes.substr(1, id_digits);
-    if (bytes[0] != '\x02' || !hex_digits(id, id.size())) {
+    if (bytes[0] != '\x02' || (!id.empty() && !is_hexadecimal(id))) {
         return BinaryFramer::no_frame;
     }
     if (id.size() < id_digits) {
@@ -60,19 +61,20 @@ std::optional<std::string> wire_form(std::string_view address) {
 
 class RfidDriver final : public Driver {
 public:
-    explicit RfidDriver(const DeviceSetup& setup) : spelling_(setup, wire_form, "ten hex digits") {
+    explicit RfidDriver(const DeviceSetup& setup)
+        : book_(setup.addresses, wire_form, "ten hex digits", setup.block.where) {
         emulated_reader(setup.block);  // a wrong value is refused on hardware too
     }
 
     void receive(std::string_view bytes, double now_s, DriverOutput& out) override {
         out.bad_frames += framer_.feed(bytes, fit_frame, [&](std::string_view frame) {
             ++out.good_frames;
-            out.readings.push_back({now_s, TagReading{spelling_.of(to_upper(frame.substr(1, id_digits)))}});
+            out.readings.push_back({now_s, TagReading{book_.respell(to_upper(frame.substr(1, id_digits)))}});
         });
     }
 
 private:
-    AddressSpelling spelling_;
+    AddressBook book_;
     BinaryFramer framer_{14};
 };
 
@@ -85,9 +87,14 @@ private:
     std::string measure(double now_s) override {
         std::string frames;
         for (const std::string& address : sensors_.tags_in_reach(now_s)) {
-            if (const auto id = hex_digits(address, id_digits)) {
-                frames += '\x02' + *id + frame_end(reader_, *id);
+            const auto id = hex_digits(address, id_digits);
+            if (!id) {
+                throw InputError(
+                    fmt::format("no 125 kHz reader can report a tag as \"{}\". Give each tag an address of "
+                                "ten hex digits.",
+                                printable(address)));
             }
+            frames += '\x02' + *id + frame_end(reader_, *id);
         }
         return frames;
     }
