@@ -67,7 +67,7 @@ public:
                 framer_.feed({&byte, 1}, [&](std::string_view line) { take(trim(line), now_s, out); });
             out.bad_frames += dropped;
             if (cut_off(prompt, out)) {
-                shell_.heard_prompt(now_s, out);
+                shell_.heard_prompt(now_s);
             } else if (cut_off(binary_refusal, out)) {
                 shell_.heard_closed_shell(out);
             }

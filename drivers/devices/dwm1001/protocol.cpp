@@ -109,7 +109,7 @@ Update read_lec(Cursor& cursor) {
     const long long anchors = cursor.count(15);
     for (long long i = 0; i < anchors && cursor.more(); ++i) {
         cursor.expect(",AN");
-        cursor.require(cursor.count(15) == i);
+        cursor.count(15);
         cursor.expect(",");
         const std::string id = cursor.hex(id_digits);
         cursor.expect(",");

@@ -9,7 +9,7 @@ namespace {
 
 constexpr double first_listen_s = 1.2;
 constexpr double answer_s = 1.2;  // over a second, or the CR that ends `si` would count towards opening
-constexpr double settle_s = 0.3;
+constexpr double settle_s = 0.5;  // the shell may miss input that follows its prompt at once
 constexpr double stream_lost_s = 2.0;
 
 }  // namespace
@@ -30,7 +30,8 @@ void Shell::wake(double now_s, DriverOutput& out) {
         out.to_send += openings_ == 1 ? "\r\r" : "\r\r\r";  // a sleeping module spends one on waking
         enter(State::opening, now_s + answer_s);
     } else if (state_ != State::confirming) {
-        ask(now_s, out);
+        out.to_send += "si\r";
+        enter(State::asking, now_s + answer_s);
     } else if (streaming_) {
         // The shell is as it was, so the stream is still on and the tag is out of reach.
         enter(State::listening, now_s + stream_lost_s + longest_pause_s());
@@ -67,10 +68,10 @@ void Shell::heard_update(double now_s) {
     }
 }
 
-void Shell::heard_prompt(double now_s, DriverOutput& out) {
+void Shell::heard_prompt(double now_s) {
     openings_ = 0;
     if (state_ == State::opening) {
-        ask(now_s, out);
+        enter(State::listening, now_s + settle_s);
     } else if (state_ == State::asking) {
         enter(State::confirming, now_s + settle_s);
     }
@@ -89,11 +90,6 @@ void Shell::heard_closed_shell(DriverOutput& out) {
     if (std::exchange(streaming_, false)) {
         out.notices.push_back({"reboot", "The module has restarted. Check its power supply."});
     }
-}
-
-void Shell::ask(double now_s, DriverOutput& out) {
-    out.to_send += "si\r";
-    enter(State::asking, now_s + answer_s);
 }
 
 void Shell::enter(State state, double deadline_s) {

@@ -24,7 +24,7 @@ public:
 
     void heard_bytes(double now_s);
     void heard_update(double now_s);
-    void heard_prompt(double now_s, DriverOutput& out);
+    void heard_prompt(double now_s);
     void heard_interval(double interval_s, DriverOutput& out);
     /// The binary mode's refusal, or the banner of a shell that has just opened.
     void heard_closed_shell(DriverOutput& out);
@@ -32,7 +32,6 @@ public:
 private:
     enum class State { listening, asking, opening, confirming };
 
-    void ask(double now_s, DriverOutput& out);
     void enter(State state, double deadline_s);
     [[nodiscard]] double longest_pause_s() const { return 1.25 * interval_s_ + 0.25; }
 

@@ -1,3 +1,5 @@
+#include <bitset>
+
 #include "drivers/devices/marvelmind/marvelmind.h"
 #include "drivers/devices/marvelmind/protocol.h"
 #include "drivers/devices/marvelmind/telemetry.h"
@@ -64,7 +66,8 @@ private:
             return false;
         }
         const unsigned flags = read_le<std::uint8_t>(payload, flags_offset);
-        if (((flags & flag_other_hedgehog) != 0 && !chosen_) || !follows(payload, flags_offset + 1, out)) {
+        relayed_[read_le<std::uint8_t>(payload, flags_offset + 1)] = (flags & flag_other_hedgehog) != 0;
+        if (!follows(payload, flags_offset + 1, out)) {
             return true;
         }
         const auto axis = [&](std::size_t i) {
@@ -109,7 +112,17 @@ private:
     }
 
     bool follows(std::string_view payload, std::size_t address_offset, DriverOutput& out) {
-        return tag_.follows(std::to_string(read_le<std::uint8_t>(payload, address_offset)), out);
+        const auto address = read_le<std::uint8_t>(payload, address_offset);
+        if (chosen_ || !relayed_[address]) {
+            hears_own_ = true;
+            return tag_.follows(std::to_string(address), out);
+        }
+        if (!hears_own_ && ++relayed_frames_ == 20) {
+            out.notices.push_back({"other-tag", "Only results passed on from hedgehog " +
+                                                    std::to_string(address) +
+                                                    " or others are heard. Set \"tag\" to follow one."});
+        }
+        return false;
     }
 
     /// The low half of a 64-bit stamp is itself a wrapping count of milliseconds, so one path serves both.
@@ -133,6 +146,9 @@ private:
     BinaryFramer framer_{32};
     MillisecondCounter counter_{0.5};  // positions and distances need not be stamped in order
     DeviceClock clock_;
+    std::bitset<256> relayed_;  ///< hedgehogs whose results the attached one only passes on
+    std::size_t relayed_frames_ = 0;
+    bool hears_own_ = false;
     bool has_ranged_ = false;
     std::size_t bare_positions_ = 0;
 };

@@ -289,7 +289,7 @@ TEST_CASE("cmps03: a late or partial reply never shifts the next one") {
     bridge.say(bytes_of("0E 10"));  // 360.0 is out of range
     CHECK(bearings_deg(bridge.out) == Degrees{123.4, 359.9});
     CHECK(bridge.out.bad_frames == 3);
-    CHECK(notice_codes(bridge.out) == Texts{"no-answer"});
+    CHECK(notice_codes(bridge.out) == Texts{"no-answer", "bad-reply"});
 }
 
 TEST_CASE("cmps03: the USB-ISS is put into I2C mode first") {

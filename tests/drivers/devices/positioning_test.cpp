@@ -181,7 +181,7 @@ TEST_CASE("dwm1001 and marvelmind: emulators report the four nearest anchors") {
     sensors.ranges_m = {{"0001", 1.5}, {"0002", 9.0}, {"0003", 2.25}, {"0004", 3.0}, {"0005", 4.0}};
     sensors.position = {1.0, -2.0, 0.5};
     const DriverOutput out = run_emulated(
-        driver, device_setup(block, {"0001", "0002", "0003", "0004", "0005", "0006"}), sensors, 4.0);
+        driver, device_setup(block, {"0001", "0002", "0003", "0004", "0005", "0006"}), sensors, 5.0);
     CHECK_THAT(ranges_text(out), Catch::StartsWith("0001=1.5 0003=2.25 0004=3 0005=4 0001=1.5"));
     CHECK(positions(out).at(0) == "1 -2 0.5");
     CHECK(out.bad_frames == 0);
@@ -228,6 +228,18 @@ TEST_CASE("marvelmind: new and centimetre codes, failed fixes and other hedgehog
     CHECK(ranges_text(out) == "7=10 9=failed");
     CHECK(notice_codes(out) == Texts{"other-tag"});
     CHECK(out.bad_frames == 1);
+}
+
+TEST_CASE("marvelmind: a relayed hedgehog is followed only on request") {
+    std::string stream;
+    for (int i = 0; i < 10; ++i) {
+        stream += hedgehog_frame(0x11, "E8 03 00 00 DC 05 00 00 06 FF FF FF 20 03 00 00 42 0A 00 20 1E 00") +
+                  old_distances;
+    }
+    const DriverOutput out = listen_to("marvelmind", stream);
+    CHECK(out.readings.empty());
+    CHECK(notice_codes(out) == Texts{"other-tag"});
+    CHECK(listen_to("marvelmind", stream, "{tag: 10}").readings.size() == 40);
 }
 
 TEST_CASE("marvelmind: the other codes become telemetry") {
