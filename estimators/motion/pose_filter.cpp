@@ -46,7 +46,7 @@ PoseFilter::PoseFilter(const Settings& settings, const RoughFix& fix, double hei
                        double heading_rad, double noise_m)
     : settings_(&settings) {
     belief_.reset(state::z, fix.position_m.z, height_deviation_m);
-    belief_.reset(state::distance_gain, 0.0, wheel_deviation);
+    belief_.reset(state::distance_gain, 0.0, 3.0 * wheel_deviation);
     belief_.reset(state::turn_gain, 0.0, settings.turn_scale_deviation);
     belief_.reset(state::gyro_bias, 0.0, settings.gyro_bias_deviation_rad_s);
     belief_.reset(state::range_gain, 0.0, settings.range_scale_deviation);
