@@ -14,4 +14,10 @@ void write_report(const Recording& recording, const Report& report, const std::f
 /// The few lines for standard output: summary tables, warnings, checks and the verdict.
 std::string terminal_summary(const Recording& recording, const Report& report);
 
+/// A table in aligned columns, for a terminal.
+std::string terminal_table(const Table& table);
+
+/// The text of a JSON file. NaN and infinities become null, and invalid UTF-8 is replaced.
+std::string json_text(const Json& json);
+
 }  // namespace rangerig
