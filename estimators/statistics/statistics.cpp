@@ -46,13 +46,13 @@ double variance_of_mean(std::span<const double> centred) {
     return sum / size_of(centred);
 }
 
-std::size_t index_at_share(std::size_t count, double share) {
+}  // namespace
+
+std::size_t percentile_rank(std::size_t count, double share) {
     // The margin keeps a product that should be whole, such as 0.07 * 100, from rounding up a rank.
     const double rank = std::ceil(share * static_cast<double>(count) * (1.0 - 1e-14));
     return static_cast<std::size_t>(std::clamp(rank, 1.0, static_cast<double>(count))) - 1;
 }
-
-}  // namespace
 
 double mean(std::span<const double> values) {
     if (values.empty()) {
@@ -98,13 +98,13 @@ double percentile(std::vector<double> values, double share) {
     if (values.empty()) {
         return no_value;
     }
-    const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(index_at_share(values.size(), share));
+    const auto wanted = values.begin() + static_cast<std::ptrdiff_t>(percentile_rank(values.size(), share));
     std::nth_element(values.begin(), wanted, values.end());
     return *wanted;
 }
 
 double percentile_of_sorted(std::span<const double> sorted, double share) {
-    return sorted.empty() ? no_value : sorted[index_at_share(sorted.size(), share)];
+    return sorted.empty() ? no_value : sorted[percentile_rank(sorted.size(), share)];
 }
 
 double effective_sample_size(std::span<const double> series) {

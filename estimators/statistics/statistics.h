@@ -20,6 +20,8 @@ double sample_variance(std::span<const double> values);
 double median(std::vector<double> values);
 /// The order statistic of rank ceil(share * N), without interpolation.
 double percentile(std::vector<double> values, double share);
+/// Its index, from 0, among `count` sorted values; `count` must be positive.
+std::size_t percentile_rank(std::size_t count, double share);
 double percentile_of_sorted(std::span<const double> sorted, double share);
 
 /// How many independent values would give a mean as certain as this correlated series does: 1 to N.

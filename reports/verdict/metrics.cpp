@@ -61,6 +61,8 @@ constexpr Metric catalogue[] = {
     {estimator, "nlos_detection", "", "Share of blocked ranges rejected"},
     {estimator, "nlos_false_alarm", "", "Share of clear ranges rejected"},
     {estimator, "range_scale", "", "Range scale learnt", {}, true},
+    {estimator, "range_offset", "m", "Range offset learnt", {}, true},
+    {estimator, "recoveries", "", "Times that the track was lost and found", {}, true},
     {estimator, "range_noise", "m", "Range noise learnt", {}, true},
     {estimator, "gyro_bias", "rad/s", "Gyro bias learnt", {}, true},
     {estimator, "turn_scale", "", "Turn scale learnt", {}, true},

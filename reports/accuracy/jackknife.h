@@ -1,0 +1,64 @@
+// Uncertainty from sampling, by leaving out one independent group of values at a time:
+// u² = (G - 1) / G * sum (f_g - mean f)², f_g being the figure without group g (Efron and Tibshirani, An
+// Introduction to the Bootstrap, chapter 11). The half-width is u times Student's t with G - 1 degrees.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "fixtures/base/geometry.h"
+
+namespace rangerig {
+
+struct Measured {
+    double value = no_value;
+    double uncertainty = no_value;  ///< half the width of its 95 % interval
+};
+
+/// More groups would narrow no interval by much, and each costs a pass through the values.
+inline constexpr std::size_t most_groups = 20;
+
+/// Values, each in one of up to `most_groups` groups that are independent of each other.
+class Grouped {
+public:
+    /// Ignores a value that is not finite.
+    void add(double value, std::size_t group);
+
+    [[nodiscard]] std::size_t size() const { return members_.size(); }
+    [[nodiscard]] Measured mean() const;
+    [[nodiscard]] Measured rms() const;
+    /// Divides by N.
+    [[nodiscard]] Measured deviation() const;
+    /// The order statistic of rank ceil(share * N); the maximum for a share of 1. Its own jackknife rests on
+    /// a few neighbours and can vanish by chance, so its uncertainty is at least the mean's.
+    [[nodiscard]] Measured percentile(double share);
+    [[nodiscard]] Measured median();
+    /// The value of this rank, from 0.
+    [[nodiscard]] double ranked(std::size_t rank);
+
+private:
+    struct Member {
+        double value;
+        std::size_t group;
+    };
+    struct Sums {
+        double count = 0.0;
+        double values = 0.0;
+        double squares = 0.0;
+    };
+
+    [[nodiscard]] Measured from_sums(double (*figure)(const Sums&)) const;
+
+    std::vector<Member> members_;
+    std::vector<Sums> groups_ = std::vector<Sums>(most_groups);
+    bool sorted_ = true;
+};
+
+/// How many stretches of a series in time order may be taken as independent: 4 to `most_groups`.
+std::size_t independent_stretches(double effective_samples);
+
+/// A series in time order, cut into such stretches.
+Grouped in_stretches(std::span<const double> series);
+
+}  // namespace rangerig
