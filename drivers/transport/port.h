@@ -33,6 +33,9 @@ public:
     virtual std::size_t read(std::span<char> buffer) = 0;
     /// How many bytes it took, which may be fewer than given.
     virtual std::size_t write(std::string_view bytes) = 0;
+    /// Changes speed and discards input, without the reset that reopening gives many boards. False if the
+    /// speed is not this port's to set. Throws PortError for a speed that it cannot have.
+    virtual bool set_line(const LineSettings& /*line*/) { return false; }
 };
 
 /// Opens a serial port, a pseudo-terminal, a link to either, tcp://HOST:PORT or rfc2217://HOST:PORT, and

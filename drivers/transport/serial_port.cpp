@@ -54,8 +54,17 @@ void clear_hardware_flow_control(int descriptor) {
 
 class SerialPort final : public Port {
 public:
-    SerialPort(LockedTerminal terminal, PortHandle port, const LineSettings& line)
+    SerialPort(LockedTerminal terminal, PortHandle port)
         : terminal_(std::move(terminal)), port_(std::move(port)) {
+        sp_get_port_handle(port_.get(), &descriptor_);
+        fcntl(descriptor_, F_SETFD, FD_CLOEXEC);
+        ask_for_low_latency(descriptor_);
+        // Keeps out programs that know nothing of flock.
+        ioctl(descriptor_, TIOCEXCL);
+    }
+    ~SerialPort() override { ioctl(descriptor_, TIOCNXCL); }
+
+    bool set_line(const LineSettings& line) override {
         const auto require = [&](sp_return result) {
             if (result != SP_OK) {
                 const std::string cause = explain(result);
@@ -71,13 +80,8 @@ public:
         // sp_open leaves XON/XOFF on, which swallows the bytes 0x11 and 0x13.
         require(sp_set_flowcontrol(port_.get(), SP_FLOWCONTROL_NONE));
         require(sp_flush(port_.get(), SP_BUF_INPUT));
-        require(sp_get_port_handle(port_.get(), &descriptor_));
-        fcntl(descriptor_, F_SETFD, FD_CLOEXEC);
-        ask_for_low_latency(descriptor_);
-        // Keeps out programs that know nothing of flock.
-        ioctl(descriptor_, TIOCEXCL);
+        return true;
     }
-    ~SerialPort() override { ioctl(descriptor_, TIOCNXCL); }
 
     [[nodiscard]] int descriptor() const override { return descriptor_; }
 
@@ -126,7 +130,9 @@ std::unique_ptr<Port> open_serial_port(LockedTerminal& terminal, const LineSetti
         throw PortError(fmt::format("cannot open {}: {}. Check that a device is attached there.",
                                     printable(terminal.name), cause));
     }
-    return std::make_unique<SerialPort>(std::move(terminal), std::move(port), line);
+    auto opened = std::make_unique<SerialPort>(std::move(terminal), std::move(port));
+    opened->set_line(line);
+    return opened;
 }
 
 }  // namespace rangerig

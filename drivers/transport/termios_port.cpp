@@ -19,18 +19,16 @@ public:
     std::size_t write(std::string_view bytes) override {
         return write_terminal(descriptor(), bytes, terminal_.name);
     }
+    bool set_line(const LineSettings& line) override;
 
 private:
     LockedTerminal terminal_;
 };
 
-}  // namespace
-
-std::unique_ptr<Port> open_termios_port(LockedTerminal terminal, const LineSettings& line) {
-    const int descriptor = terminal.descriptor.number();
+bool TermiosPort::set_line(const LineSettings& line) {
     termios settings{};
-    if (tcgetattr(descriptor, &settings) != 0) {
-        throw_port_lost(terminal.name, last_system_error());
+    if (tcgetattr(descriptor(), &settings) != 0) {
+        throw_port_lost(terminal_.name, last_system_error());
     }
     cfmakeraw(&settings);
     settings.c_iflag &= ~static_cast<tcflag_t>(IXON | IXOFF | IXANY);
@@ -38,14 +36,22 @@ std::unique_ptr<Port> open_termios_port(LockedTerminal terminal, const LineSetti
     settings.c_cflag |= CLOCAL | CREAD | (line.stop_bits == 2 ? CSTOPB : 0);
     // termios knows the standard rates only, but a pseudo-terminal carries bytes at any.
     if (cfsetspeed(&settings, static_cast<speed_t>(line.baud)) != 0 &&
-        !terminal.path.starts_with("/dev/pts/")) {
+        !terminal_.path.starts_with("/dev/pts/")) {
         throw PortError(fmt::format("{} cannot run at {} baud. Give a standard rate, such as 115200.",
-                                    printable(terminal.name), line.baud));
+                                    printable(terminal_.name), line.baud));
     }
-    if (tcsetattr(descriptor, TCSANOW, &settings) != 0 || tcflush(descriptor, TCIFLUSH) != 0) {
-        throw_port_lost(terminal.name, last_system_error());
+    if (tcsetattr(descriptor(), TCSANOW, &settings) != 0 || tcflush(descriptor(), TCIFLUSH) != 0) {
+        throw_port_lost(terminal_.name, last_system_error());
     }
-    return std::make_unique<TermiosPort>(std::move(terminal));
+    return true;
+}
+
+}  // namespace
+
+std::unique_ptr<Port> open_termios_port(LockedTerminal terminal, const LineSettings& line) {
+    auto port = std::make_unique<TermiosPort>(std::move(terminal));
+    port->set_line(line);
+    return port;
 }
 
 }  // namespace rangerig
