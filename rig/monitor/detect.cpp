@@ -68,7 +68,9 @@ public:
         // A USB device may work at any rate, and is then best given its usual one.
         if (fit_ && rates.size() > 1 && baud_ != fit_->kind->line.baud && !source_.ended()) {
             const auto usual = listen_at(fit_->kind->line.baud);
-            baud_ = usual && usual->kind == fit_->kind ? fit_->kind->line.baud : baud_;
+            if (usual && usual->kind == fit_->kind && (beyond_doubt(usual) || !beyond_doubt(fit_))) {
+                baud_ = fit_->kind->line.baud;
+            }
         }
     }
 
@@ -107,6 +109,8 @@ private:
             return std::nullopt;
         }
         std::cerr << fmt::format("Listening at {} baud\n", baud);
+        // An adapter may still hold bytes that it took at the rate before.
+        source_.gather(0.05, most_bytes);
         return listen();
     }
 
