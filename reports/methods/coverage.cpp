@@ -104,12 +104,12 @@ std::vector<Coverage> report_coverage(const Analysis& analysis, const std::vecto
                                       Report& report) {
     const Plan& plan = analysis.recording.plan;
     const double within_m = plan.parameters.number(fingerprint_settings::coverage_within);
-    Table table{.caption = fmt::format("Share of test points with a mean error of at most {} m", within_m),
+    Table table{.caption = fmt::format("Share of test points with a mean error of at most {} m.", within_m),
                 .columns = {"Estimator", "Test points", "Coverage", "± (95 %)"},
                 .note = fmt::format("A test point is a placement, or {} s of a run. One without a fix is not "
                                     "covered. The bound is the setting coverage.within.",
                                     stretch_s)};
-    Plate plate{.caption = fmt::format("Where the mean error is at most {} m", within_m), .across = 2};
+    Plate plate{.caption = fmt::format("Where the mean error is at most {} m.", within_m), .across = 2};
     std::vector<Coverage> coverages;
     for (std::size_t e = 0; e < analysis.estimators.size(); ++e) {
         const std::string_view name = analysis.estimators[e]->name;

@@ -56,7 +56,7 @@ std::vector<ErrorForK> errors_for_each_k(const Analysis& analysis, std::size_t c
 }
 
 void describe_errors(const std::vector<ErrorForK>& errors, std::size_t chosen_k, Section& section) {
-    Table table{.caption = "Error of knn for each K",
+    Table table{.caption = "Error of knn for each K.",
                 .columns = {"K", "Mean (m)", "RMS (m)", "CE95 (m)", "Mean, weighted (m)"},
                 .note = fmt::format("Over {} test scans. The rest of this report uses K = {}. Choosing K "
                                     "from this table makes its error a little optimistic.",

@@ -36,7 +36,7 @@ std::vector<Fingerprint> surveyed_fingerprints(const Recording& recording) {
     // Rounded here, so that the short numbers of the saved file give the very same fixes.
     for (Fingerprint& fingerprint : fingerprints) {
         for (auto& [transmitter, reception] : fingerprint.signals) {
-            reception.mean_dbm = std::round(reception.mean_dbm * 1000.0) / 1000.0;
+            reception.mean_dbm = std::round(reception.mean_dbm * 1e6) / 1e6;
         }
     }
     return fingerprints;

@@ -20,9 +20,9 @@ struct Tally {
     std::vector<double> reaches_m;
     std::vector<Vec3> visited_m;  ///< where the reader truly was
     Series route{"True route", Series::Style::line, Series::truth};
-    Table steps{.caption = "Readings in each step",
+    Table steps{.caption = "Readings in each step.",
                 .columns = {"Step", "Sightings", "Tags seen", "Fixes", "Tags in a fix", "Longest gap (s)"}};
-    Plate timelines{.caption = "Tags in each fix along the runs"};
+    Plate timelines{.caption = "Tags in each fix along the runs."};
 };
 
 void add_step(const Analysis& analysis, const Segment& segment, Tally& tally) {
@@ -159,14 +159,14 @@ std::optional<TagReadings> report_tags(const Analysis& analysis, Report& report)
                               "were from within {} m, and the farthest from {} m.",
                               readings.tags_seen, tags.size(), readings.sightings,
                               fixed(readings.median_reach_m, 2), fixed(readings.longest_reach_m, 2))});
-    section.blocks.emplace_back(Plate{"The tags that were read", {std::move(map)}});
+    section.blocks.emplace_back(Plate{"The tags that were read.", {std::move(map)}});
     section.blocks.emplace_back(std::move(tally.steps));
     if (!tally.timelines.panels.empty()) {
         section.blocks.emplace_back(std::move(tally.timelines));
     }
     if (!tally.reaches_m.empty()) {
         section.blocks.emplace_back(
-            Plate{"How far the reader reaches", {reach_chart(tally.reaches_m, readings.longest_reach_m)}});
+            Plate{"How far the reader reaches.", {reach_chart(tally.reaches_m, readings.longest_reach_m)}});
     }
     report.sections.push_back(std::move(section));
     return readings;

@@ -57,7 +57,7 @@ constexpr Metric catalogue[] = {
     {estimator, "settling_time", "s", "Time to come to rest"},
     {estimator, "nees", "", "Normalised squared error (ideally 2)"},
     {estimator, "matched_share", "", "Share of estimates that have truth"},
-    {estimator, "coverage", "", "Share of scans that the radio map covers"},
+    {estimator, "coverage", "", "Share of test points within coverage.within"},
     {estimator, "nlos_detection", "", "Share of blocked ranges rejected"},
     {estimator, "nlos_false_alarm", "", "Share of clear ranges rejected"},
     {estimator, "range_scale", "", "Range scale learnt", {}, true},
