@@ -40,7 +40,7 @@ TEST_CASE("swarm-bee polls each anchor in turn and counts failures") {
     Dialogue module = polled_module();
     module.say("=0,001843,-56\r\n");
     CHECK(module.sent() == poll_b);
-    module.say("=2,000000,-128\r\n=3\r\n\x80\x81=0,000010,-40\n");
+    module.say("=2,000000,-128\r\n=3\r\n" + own_id + "\x80\x81=0,000010,-40\n");
     CHECK(ranges_text(module.out) == a + "=18.43 " + b + "=failed " + a + "=failed " + b + "=0.1");
     CHECK(readings_of<RangeReading>(module.out)[0].rssi_dbm == -56.0);
     CHECK(module.out.notices.empty());
@@ -99,6 +99,26 @@ TEST_CASE("swarm-bee never credits a late reply to the next anchor") {
         slow.say(own_id);
         CHECK(slow.sent() == poll_b);
         CHECK(ranges_text(slow.out) == a + "=failed");
+    }
+}
+
+TEST_CASE("swarm-bee is not put out of step by a stray reply") {
+    Dialogue module = polled_module();
+    SECTION("noise that looks like an error code costs one ranging") {
+        module.say("=7\r\n=0,000100,-56\r\n" + own_id + "=0,000200,-56\r\n");
+        CHECK(ranges_text(module.out) == b + "=2");
+        CHECK(module.out.notices.empty());
+    }
+    SECTION("a repeated reply is found within a second, and reported") {
+        // The module stays one reply behind until it is asked for its ID.
+        do {
+            module.wait(0.1);
+            module.say("=0,000100,-56\r\n");
+        } while (module.sent() != "GNID\r\n" && module.now_s < 2.0);
+        CHECK(module.now_s < 1.15);
+        module.say("=0,000100,-56\r\n" + own_id);
+        REQUIRE(module.out.notices.size() == 1);
+        CHECK(module.out.notices[0].code == "stray-reply");
     }
 }
 

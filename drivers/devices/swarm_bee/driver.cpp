@@ -104,7 +104,7 @@ private:
                 {now_s, RangeReading{logged_request_, ranging->range_m, ranging->rssi_dbm}});
             logged_request_.clear();
         }
-        poller_.on_range(*ranging, now_s, out);
+        poller_.on_range(*ranging, split(reply, ',').size() != 3, now_s, out);
         return true;
     }
 

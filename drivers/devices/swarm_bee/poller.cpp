@@ -7,6 +7,7 @@ namespace {
 
 /// How long a reply that has not come is still reckoned with.
 constexpr double overdue_memory_s = 60.0;
+constexpr double fence_period_s = 1.0;
 /// For a module that never answers GNID, in timeouts: the wait for an overdue reply, and for a second one.
 constexpr double long_quiet = 4.0;
 constexpr double short_quiet = 0.25;
@@ -23,17 +24,23 @@ void Poller::start(double now_s, DriverOutput& out) {
     set_up(0, now_s, out);
 }
 
-void Poller::on_range(const Ranging& ranging, double now_s, DriverOutput& out) {
+void Poller::on_range(const Ranging& ranging, bool doubtful, double now_s, DriverOutput& out) {
     if (state_ == State::setting_up && !ranging.range_m) {
         on_other_reply(now_s, out);  // "=4" is a setting's value here, not an error code
         return;
     }
     answers_polls_ = answers_polls_ || polls_ > 0;
     if (state_ != State::ranging) {
+        if (held_ && overdue_ == 0 && !held_is_doubtful_) {
+            out.notices.push_back({"stray-reply",
+                                   "The module sent a reply that was not asked for, so ranges of the last "
+                                   "second may stand under the wrong anchors. Redo the placement."});
+        }
         overdue_ -= std::min<std::size_t>(overdue_, 1);
         held_.reset();
-    } else if (overdue_ > 0 && now_s < overdue_until_s_) {
+    } else if (doubtful || needs_fence(now_s)) {
         held_ = ranging;
+        held_is_doubtful_ = doubtful;
         ids_awaited_ = 0;
         fence(short_quiet * settings_.timeout_s, now_s, out);
     } else {
@@ -122,7 +129,13 @@ void Poller::ask_id(double now_s, DriverOutput& out) {
     send("GNID", answers_ids_ ? next_s : std::min(next_s, fence_until_s_), out);
 }
 
+bool Poller::needs_fence(double now_s) const {
+    return (overdue_ > 0 && now_s < overdue_until_s_) ||
+           (answers_ids_ && now_s >= fenced_s_ + fence_period_s);
+}
+
 void Poller::poll_next(double now_s, DriverOutput& out) {
+    fenced_s_ = state_ == State::fencing ? now_s : fenced_s_;
     if (held_) {
         report(*held_, now_s, out);
         held_.reset();

@@ -15,7 +15,9 @@ std::optional<long long> error_code(std::string_view text) {
 }
 
 std::optional<double> distance_m(std::string_view text) {
-    const auto centimetres = trim(text).size() <= distance_digits + 1 ? parse_integer(text) : std::nullopt;
+    text = trim(text);
+    const std::size_t digits = text.size() - (text.starts_with('-') ? 1 : 0);
+    const auto centimetres = digits <= distance_digits ? parse_integer(text) : std::nullopt;
     return centimetres ? std::optional(static_cast<double>(*centimetres) / 100.0) : std::nullopt;
 }
 
