@@ -14,6 +14,8 @@ namespace {
 
 /// A day. A driver that is woken through far longer gaps would keep a replay busy for no purpose.
 constexpr double longest_case_s = 86400.0;
+constexpr double most_lateness_s = 0.1;
+constexpr double rounding_s = 1e-5;
 
 /// In single quotes YAML takes all but the quote literally.
 std::string single_quoted(std::string_view text) {
@@ -79,10 +81,14 @@ Replay replay(const ReplayCase& recorded, std::size_t piece_bytes) {
     double now_s = 0.0;
     driver->start(now_s, out);
     for (const Transfer& transfer : recorded.transfers) {
-        pass_time(*driver, now_s, transfer.time_s, out);
+        // A real host wakes a little late, and reads what has come first. The recording shows when it woke.
+        pass_time(*driver, now_s, transfer.time_s - most_lateness_s, out);
         now_s = transfer.time_s;
         if (transfer.sent) {
             sent += transfer.bytes;
+            if (out.to_send.size() < sent.size()) {
+                pass_time(*driver, now_s, now_s + rounding_s, out);
+            }
             continue;
         }
         for (std::string_view rest = transfer.bytes; !rest.empty();
@@ -131,7 +137,7 @@ std::string replay_case_text(const ReplayCase& recorded) {
         fmt::format("format: 1\ndevice: {}\naddresses: [{}]\n{}transfers:\n", flow_yaml(recorded.setup.block),
                     join(addresses), recorded.setup.passive ? "passive: true\n" : "");
     for (const Transfer& transfer : recorded.transfers) {
-        text += fmt::format("  - [{}, {}, {}]\n", transfer.time_s, transfer.sent ? "sent" : "received",
+        text += fmt::format("  - [{:.6f}, {}, {}]\n", transfer.time_s, transfer.sent ? "sent" : "received",
                             single_quoted(escaped(transfer.bytes)));
     }
     text += "expected:\n";

@@ -17,10 +17,7 @@ namespace {
 using PortHandle = std::unique_ptr<sp_port, void (*)(sp_port*)>;
 
 void close_and_free(sp_port* port) {
-    int descriptor = -1;
-    if (sp_get_port_handle(port, &descriptor) == SP_OK && descriptor >= 0) {
-        sp_close(port);
-    }
+    sp_close(port);
     sp_free_port(port);
 }
 
@@ -119,7 +116,7 @@ std::unique_ptr<Port> open_serial_port(LockedTerminal& terminal, const LineSetti
     if (sp_get_port_by_name(terminal.path.c_str(), &found) != SP_OK) {
         return nullptr;
     }
-    PortHandle port(found, close_and_free);
+    PortHandle port(found, sp_free_port);
     clear_hardware_flow_control(terminal.descriptor.number());
     const sp_return result = sp_open(port.get(), SP_MODE_READ_WRITE);
     if (result == SP_ERR_FAIL && (sp_last_error_code() == ENOTTY || sp_last_error_code() == EINVAL)) {
@@ -130,6 +127,7 @@ std::unique_ptr<Port> open_serial_port(LockedTerminal& terminal, const LineSetti
         throw PortError(fmt::format("cannot open {}: {}. Check that a device is attached there.",
                                     printable(terminal.name), cause));
     }
+    port.get_deleter() = close_and_free;
     auto opened = std::make_unique<SerialPort>(std::move(terminal), std::move(port));
     opened->set_line(line);
     return opened;

@@ -127,7 +127,7 @@ std::string ranges_text(const DriverOutput& out) {
 }
 
 DriverOutput run_emulated(std::string_view driver, const DeviceSetup& setup, Sensors& sensors,
-                          double duration_s) {
+                          double duration_s, std::string* device_output) {
     const auto host = device_kind(driver).make_driver(setup);
     const auto device = device_kind(driver).make_emulator(setup, sensors);
     DriverOutput out;
@@ -136,7 +136,16 @@ DriverOutput run_emulated(std::string_view driver, const DeviceSetup& setup, Sen
     host->start(0.0, out);
     for (double now_s = 0.0; now_s <= duration_s;) {
         if (!to_host.empty()) {
+            if (device_output != nullptr) {
+                *device_output += to_host;
+            }
+            std::size_t index = out.readings.size();
             host->receive(std::exchange(to_host, {}), now_s, out);
+            for (; index < out.readings.size(); ++index) {
+                if (now_s - out.readings[index].time_s > device_kind(driver).most_delay_s + 1e-9) {
+                    FAIL(driver << " stamps a reading further back than its most_delay_s");
+                }
+            }
         } else if (!out.to_send.empty()) {
             device->receive(std::exchange(out.to_send, {}), now_s, to_host);
         } else if (device->deadline_s().value_or(HUGE_VAL) <= now_s) {

@@ -84,8 +84,9 @@ struct FakeSensors : Sensors {
     std::vector<std::string> tags_in_reach(double) override { return tags; }
 };
 
-/// Runs a driver against its emulator from time 0, over a wire without delay.
+/// Runs a driver against its emulator from time 0, over a wire without delay. What the emulator
+/// says is also added to `device_output`.
 DriverOutput run_emulated(std::string_view driver, const DeviceSetup& setup, Sensors& sensors,
-                          double duration_s);
+                          double duration_s, std::string* device_output = nullptr);
 
 }  // namespace rangerig::testing

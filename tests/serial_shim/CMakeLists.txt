@@ -1,5 +1,8 @@
 # libserialport cannot open a pseudo-terminal. The shim lets it, so the path that real ports take is tested.
 add_library(serial_shim SHARED shim.c)
+# It is loaded before any sanitizer's runtime.
+target_compile_options(serial_shim PRIVATE -fno-sanitize=all)
+target_link_options(serial_shim PRIVATE -fno-sanitize=all)
 
 add_executable(serial_port_tests serial_port_test.cpp)
 target_link_libraries(serial_port_tests PRIVATE test_support drivers ${CMAKE_DL_LIBS})
