@@ -11,8 +11,7 @@ public:
     explicit LeastSquares(const EstimatorSetup& setup)
         : rules_(fix_rules(setup)),
           moving_(setup.moving),
-          deviation_m_(std::hypot(setup.parameters.number(range_noise_parameter),
-                                  setup.parameters.number(link_bias_parameter))),
+          deviation_m_(range_deviation_m(setup.parameters)),
           most_age_s_(setup.parameters.number(range_age_parameter)),
           set_(setup.anchors_m.size(), setup.parameters.number(wild_range_parameter)) {
         for (const Vec3& anchor_m : setup.anchors_m) {

@@ -27,9 +27,14 @@ EstimatorFamily ranging_family() {
                                make_ekf_common_bias),
                       standing("ekf-frequency-offset",
                                "Kalman filter with a common scale and each anchor's calibrated offsets", true,
-                               make_ekf_frequency_offset)},
+                               make_ekf_frequency_offset),
+                      standing("robust",
+                               "Calibrated, weighted by anchor and wary of long ranges; its variant is "
+                               "chosen on the other points",
+                               true, make_robust)},
             .parameters = {range_noise_parameter, link_bias_parameter, wild_range_parameter,
-                           common_scale_parameter, range_age_parameter}};
+                           common_scale_parameter, range_age_parameter, calibration_source_parameter,
+                           tag_offset_parameter}};
 }
 
 }  // namespace rangerig
