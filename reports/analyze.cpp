@@ -112,6 +112,7 @@ Report analyze(const Recording& recording) {
     std::vector<Track> runs = report_runs(analysis, report);
     std::move(runs.begin(), runs.end(), std::back_inserter(tracks));
     report_accuracy(analysis, tracks, report);
+    report_obstacles(analysis, tracks, report);
     report_methods(analysis, tracks, report);
     warn_of_idle_estimators(analysis, tracks, report);
     judge(recording, report);

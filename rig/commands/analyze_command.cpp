@@ -1,11 +1,13 @@
 #include <filesystem>
 
 #include "fixtures/base/text.h"
+#include "fixtures/plan/difference.h"
 #include "fixtures/plan/load.h"
 #include "fixtures/tables/folders.h"
 #include "reports/analyze.h"
 #include "rig/cli/command.h"
 #include "rig/reporting.h"
+#include "rig/store/session_reader.h"
 
 namespace rangerig {
 namespace {
@@ -38,13 +40,37 @@ void declare_start(const std::string& text, Recording& recording) {
     }
 }
 
+/// A session judged otherwise than its plan said must say so to whoever signs the report.
+void note_revisions(const Arguments& arguments, std::vector<std::string> changes, Recording& recording) {
+    if (recording.plan.files.attachments.contains("--plan")) {
+        changes.push_back("the plan " + std::filesystem::path(arguments.text("--plan")).filename().string());
+    }
+    if (!changes.empty()) {
+        recording.warnings.push_back(
+            {"revised-plan", "This analysis departs from the plan that the session was run with: " +
+                                 printable(join(changes, "; ")) + "."});
+    }
+}
+
 Recording load_source(const Arguments& arguments) {
     const std::filesystem::path source = arguments.text("SOURCE");
     const std::vector<std::string> overrides = overrides_of(arguments);
-    Plan plan = arguments.has("--plan") ? load_plan(arguments.text("--plan"), overrides)
-                                        : parse_plan({.overrides = overrides});
+    Plan plan = arguments.has("--plan")
+                    ? load_plan(arguments.text("--plan"), overrides)
+                    : parse_plan({.overrides = is_session(source) ? std::vector<std::string>{} : overrides});
     check_analysis_settings(plan);
-    return import_tables(source, std::move(plan));
+    if (!is_session(source)) {
+        return import_tables(source, std::move(plan));
+    }
+    Recording recording = read_session(source, overrides).recording;
+    if (arguments.has("--plan")) {
+        adopt_revision(recording.plan, plan);
+        for (Segment& segment : recording.segments) {
+            segment.step = recording.plan.steps[index_of(recording.plan.steps, segment.step.name).value()];
+        }
+    }
+    note_revisions(arguments, overrides, recording);
+    return recording;
 }
 
 ExitCode analyze_source(const Arguments& arguments) {
