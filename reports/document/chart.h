@@ -77,6 +77,8 @@ struct SiteMap {
     bool show_points = true;
     bool close_up = false;  ///< frame the series and the heat map alone, not the whole site
     std::optional<HeatMap> heat;
+    /// The labels of both axes, for series in a plane other than the floor; the site is then left out.
+    std::optional<std::pair<std::string, std::string>> other_plane;
 };
 
 }  // namespace rangerig

@@ -5,6 +5,7 @@
 #include "fixtures/base/files.h"
 #include "fixtures/base/input_limits.h"
 #include "fixtures/base/text.h"
+#include "fixtures/tables/encoding.h"
 #include "reports/writers/digest.h"
 #include "reports/writers/formats.h"
 
@@ -16,7 +17,7 @@ constexpr std::string_view calibration_heading = "# Calibration fitted by ranger
 /// Empty for a file that is absent or cannot be a calibration.
 std::string content_of(const std::filesystem::path& file) {
     try {
-        return read_file(file, input_limits::yaml_bytes);
+        return decode_text(read_file(file, input_limits::yaml_bytes), file);
     } catch (const InputError&) {
         return {};
     }

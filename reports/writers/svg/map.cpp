@@ -259,7 +259,8 @@ std::string draw_map(const SiteMap& map, const Site& site, double width_px, doub
     }
     layer.add_landmarks(site.anchors, anchor_symbol, width_px > 500.0 ? 150 : 30);
     layer.add_labels();
-    double below_px = canvas.add_axes("x (m)", "y (m)");
+    const auto [across, up] = map.other_plane.value_or(std::pair{"x (m)", "y (m)"});
+    double below_px = canvas.add_axes(across, up);
     if (map.heat) {
         add_heat_scale(*map.heat, below_px, canvas);
         below_px += heat_scale_px;
