@@ -93,7 +93,7 @@ void FilterBank::pass_time(double duration_s) {
 
 void FilterBank::add_compass(double heading_rad, double variance_rad2) {
     for_each([&](Member& member) { member.filter.add_compass(heading_rad, variance_rad2); });
-    compass_rad_ = heading_rad;
+    compass_rad_ = wrap_angle(heading_rad);
 }
 
 /// An anchor keeps its state while it is heard. Where more are heard than there are states, the last state

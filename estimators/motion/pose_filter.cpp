@@ -30,6 +30,8 @@ constexpr double short_share_of_bad = 0.02;
 constexpr double wander_time_s = 100000.0;
 constexpr double unknown_speed_m_s = 1.5;
 constexpr double aligned_deviation_rad = 0.2;
+constexpr double lost_deviation_rad = 1.0;
+constexpr double lost_in_noise_deviations = 1e4;
 constexpr int compass_misses_to_restart = 30;
 
 /// The density of a bad range's error: a Cauchy tail on the long side, blurred at zero by the prediction.
@@ -76,11 +78,28 @@ Vec3 PoseFilter::position_m() const {
 }
 
 void PoseFilter::forget_heading() {
+    belief_.reset(state::heading, 0.0, 0.0);
     // The mean and variance of a unit vector that may point anywhere.
     belief_.reset(state::u, 0.0, std::sqrt(0.5));
     belief_.reset(state::v, 0.0, std::sqrt(0.5));
     mode_ = Mode::unaligned;
     compass_misses_ = compass_misses_to_restart;
+}
+
+/// A heading or a position that has grown too vague is let go, as the linearisation means nothing by then.
+/// That also keeps the covariance's condition within what doubles can hold.
+void PoseFilter::stay_bounded() {
+    if (aligned() && belief_.covariance(state::heading, state::heading) > square(lost_deviation_rad)) {
+        forget_heading();
+    }
+    if (mode_ == Mode::unaligned && belief_.covariance.block<2, 2>(state::u, state::u).trace() > 2.0) {
+        forget_heading();
+    }
+    const double spread_m2 = belief_.covariance.topLeftCorner<2, 2>().trace();
+    if (const double most_m = lost_in_noise_deviations * noise_m(); spread_m2 > 4.0 * square(most_m)) {
+        belief_.reset(state::x, belief_.mean(state::x), most_m);
+        belief_.reset(state::y, belief_.mean(state::y), most_m);
+    }
 }
 
 void PoseFilter::align_if_sure() {
@@ -126,6 +145,7 @@ void PoseFilter::move(const Odometry& step, OdometryGrade grade) {
     // What is left of a compass's deviation changes with the heading and with the place.
     variances(state::compass_offset) +=
         square(settings_->compass_noise_rad) * (std::abs(step.turn_rad) + 0.1 * std::abs(step.distance_m));
+    stay_bounded();
 }
 
 void PoseFilter::pass_time(double duration_s, OdometryGrade grade) {
@@ -137,8 +157,9 @@ void PoseFilter::pass_time(double duration_s, OdometryGrade grade) {
         mode_ = Mode::coasting;
     }
     const double density = square(settings_->acceleration_noise) * grade.wheels * grade.turns;
-    // After a minute nothing is known of the place anyway, and the variance stays within what doubles hold.
+    // A velocity says nothing of where the tag is a minute later.
     extended_predict(belief_, coast(belief_.mean, std::min(duration_s, 60.0), density));
+    stay_bounded();
 }
 
 void PoseFilter::age_link(Link link) {

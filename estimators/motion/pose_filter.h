@@ -48,6 +48,7 @@ private:
     enum class Mode { aligned, unaligned, coasting };
 
     void forget_heading();
+    void stay_bounded();
     void align_if_sure();
     void resume_odometry();
     void age_link(Link link);

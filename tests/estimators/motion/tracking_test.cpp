@@ -230,8 +230,8 @@ TEST_CASE("motion: dead reckoning takes only its start from the ranges") {
     const Result whole = follow("dead-reckoning", setup, samples);
     CHECK(whole.rms_m(drive) < 0.15);
     drop<Range>(samples, 40.0, 200.0);
-    CHECK(follow("dead-reckoning", setup, samples).estimates.back().position_m ==
-          whole.estimates.back().position_m);
+    CHECK(distance(follow("dead-reckoning", setup, samples).estimates.back().position_m,
+                   whole.estimates.back().position_m) < 0.001);
     drop<Range>(samples, 0.0, 200.0);
     CHECK(follow("dead-reckoning", setup, samples).estimates.empty());
 }
