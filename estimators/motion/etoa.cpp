@@ -80,8 +80,16 @@ protected:
         finder_.age(step.distance_m);
         odometer_m_ += std::abs(step.distance_m);
         leg_ = advanced(leg_, step);
+        if (step.duration_s > 0.0) {
+            speed_m_s_ +=
+                std::min(step.duration_s, 1.0) * (std::abs(step.distance_m) / step.duration_s - speed_m_s_);
+        }
     }
-    void on_gap(double /*duration_s*/) override { leg_start_m_.reset(); }
+    /// The reckoned position stands still, so the gates must allow for all of the likely travel.
+    void on_gap(double duration_s) override {
+        odometer_m_ += 2.0 * speed_m_s_ * duration_s;
+        leg_start_m_.reset();
+    }
     void on_compass(double heading_rad, double variance_rad2) override {
         if (compass_trusted()) {
             reckoner_.correct_heading(heading_rad, variance_rad2, compass_patience);
@@ -130,6 +138,7 @@ private:
     struct Foretold {
         Ranging ranging;
         double innovation_m;
+        bool used = false;
     };
 
     void trilaterate() {
@@ -147,10 +156,10 @@ private:
         Matrix<2> kept = Matrix<2>::Identity();
         Matrix<2> covariance = 1e-8 * Matrix<2>::Identity();
         accepted_ = 0;
-        for (const auto& [ranging, innovation_m] : round_) {
+        for (auto& [ranging, innovation_m, used] : round_) {
             double& accepted_at_m = accepted_at_m_[ranging.anchor];
-            const bool used = std::abs(innovation_m) <=
-                              gate_m + std::min(set.etoa_widening * (odometer_m_ - accepted_at_m), gate_m);
+            used = std::abs(innovation_m) <=
+                   gate_m + std::min(set.etoa_widening * (odometer_m_ - accepted_at_m), gate_m);
             record_judgement(ranging, {innovation_m, square(deviation_m), used});
             if (used) {
                 // Each range is carried from its own time to the round's end by its innovation.
@@ -164,12 +173,33 @@ private:
             }
         }
         covariance += kept * reckoner_.pose().covariance.topLeftCorner<2, 2>() * kept.transpose();
-        reckoner_.place(reckoned_m + Vec3{shift_m.x(), shift_m.y()}, covariance);
+        covariance *= std::min(1.0, square(10.0 * gate_m) / covariance.trace());
+        covariance += 1e-6 * covariance.trace() * Matrix<2>::Identity();
+        reckoner_.place(reckoned_m + restrained({shift_m.x(), shift_m.y()}, deviation_m), covariance);
         fixed_at_m_ = odometer_m_;
         round_.clear();
         if (accepted_ > 0) {
             align_with_fixes();
         }
+    }
+
+    /// Far outside the anchors, a round that is mostly substitutes can throw the fix further off each time.
+    /// The
+    /// shift is cut back until it fits the accepted ranges about as well as no shift does.
+    [[nodiscard]] Vec3 restrained(Vec3 shift_m, double deviation_m) const {
+        const auto misfit_m2 = [&](Vec3 by_m) {
+            double sum_m2 = 0.0;
+            for (const auto& [ranging, innovation_m, used] : round_) {
+                const Vec3 away_m = reckoner_.position_m() - setup().anchors_m[ranging.anchor];
+                sum_m2 += used ? square(innovation_m + length(away_m) - length(away_m + by_m)) : 0.0;
+            }
+            return sum_m2;
+        };
+        const double most_m2 = misfit_m2({}) + square(deviation_m);
+        for (int cut = 0; cut < 60 && misfit_m2(shift_m) > most_m2; ++cut) {
+            shift_m = 0.5 * shift_m;
+        }
+        return shift_m;
     }
 
     /// The angle between a leg as the fixes saw it and as the odometry saw it gives the heading.
@@ -203,6 +233,7 @@ private:
     InnovationScale scale_;
     std::vector<Vector<2>> columns_;
     std::vector<Foretold> round_;
+    double speed_m_s_ = 0.0;  ///< over about the last second
     double odometer_m_ = 0.0;
     double fixed_at_m_ = 0.0;            ///< the odometer at the last fix
     std::vector<double> accepted_at_m_;  ///< and at each anchor's last accepted range
@@ -241,6 +272,11 @@ private:
                 pose_->reset(2, pose_->mean(2), std::sqrt(most_heading_variance_rad2));
             }
         }
+    }
+
+    void on_gap(double duration_s) override {
+        Etoa::on_gap(duration_s);
+        pose_.reset();
     }
 
     std::optional<Estimate> at_round_end(double time_s) override {

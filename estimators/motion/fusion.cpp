@@ -67,6 +67,9 @@ private:
             finder_.pass_time(duration_s);
         }
     }
+    void on_missed_motion(const Odometry& step) override {
+        on_motion({started() ? step.distance_m : 0.0, step.turn_rad, step.duration_s});
+    }
     void on_compass(double heading_rad, double variance_rad2) override {
         reckoner_.correct_heading(heading_rad, variance_rad2, compass_patience);
     }

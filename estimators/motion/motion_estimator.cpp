@@ -82,10 +82,9 @@ std::optional<Estimate> MotionEstimator::take(double time_s, const Odometry& odo
     const auto share_at = [&](double at_s) {
         return duration_s > 0.0 ? std::clamp((at_s - begin_s) / duration_s, 0.0, 1.0) : 1.0;
     };
-    // Travel during a gap has been followed by other means; the turn has not.
     double done = without_odometry_ ? share_at(now_s_) : 0.0;
     if (done > 0.0) {
-        on_motion({0.0, done * turn_rad, done * duration_s});
+        on_missed_motion({done * odometry.distance_m, done * turn_rad, done * duration_s});
     }
     const auto move_to = [&](double share) {
         if (const double part = share - done; part > 0.0) {

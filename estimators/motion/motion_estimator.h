@@ -39,6 +39,9 @@ protected:
     virtual void on_motion(const Odometry& step) = 0;
     /// Time passed that no odometry tells of.
     virtual void on_gap(double duration_s) = 0;
+    /// Late odometry for a gap. Ranges have followed the travel meanwhile, so as a rule only the turn is
+    /// news.
+    virtual void on_missed_motion(const Odometry& step) { on_motion({0.0, step.turn_rad, step.duration_s}); }
     virtual void on_range(const Ranging& ranging) = 0;
     virtual void on_compass(double heading_rad, double variance_rad2) = 0;
     virtual std::optional<Estimate> at_round_end(double /*time_s*/) { return std::nullopt; }

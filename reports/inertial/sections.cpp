@@ -34,7 +34,7 @@ void add_row(Table& table, const std::string& quantity, const char* metric, Meas
 }
 
 Table figure_table(const Findings& findings) {
-    Table table{.caption = "Gyro and compass",
+    Table table{.caption = "The gyro's and the compass's errors",
                 .columns = {"Quantity", "Metric", "Unit", "Value", "± (95 %)", "In SI"},
                 .text_columns = 3,
                 .note = "Limits take the SI value: radians, radians a second, or a plain share."};

@@ -90,10 +90,10 @@ void draw_links(const Site& site, const Step& step, SiteMap& map) {
 
 /// Along a path, how many links are blocked at each place.
 void draw_path(const Site& site, const Segment& segment, SiteMap& map) {
-    constexpr int places = 600;
-    map.series = {{"No link blocked", Series::Style::dots, Series::faint},
-                  {"One blocked", Series::Style::dots, 0},
-                  {"Two or more blocked", Series::Style::dots, Series::alarm}};
+    constexpr int places = 300;
+    map.series = {{"No link blocked", Series::Style::markers, Series::faint},
+                  {"One blocked", Series::Style::markers, 0},
+                  {"Two or more blocked", Series::Style::markers, Series::alarm}};
     for (int i = 0; i <= places; ++i) {
         const double time_s = std::lerp(segment.start_s, segment.end_s, static_cast<double>(i) / places);
         if (const auto truth = truth_at(segment, time_s)) {

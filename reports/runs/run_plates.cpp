@@ -115,7 +115,7 @@ Chart range_chart(const Analysis& analysis, const Run& run, const Track* gated, 
     const Site& site = analysis.recording.plan.site;
     const Segment& segment = run.segment();
     Chart chart{.title = site.anchors[anchor].name, .x = {time_label(segment)}, .y = {"Range (m)"}};
-    Series truth{.label = "True distance", .colour = Series::truth};
+    Series truth{.label = "True distance", .colour = Series::faint};
     Series used{.label = gated != nullptr ? "Used" : "Range", .style = Series::Style::dots};
     Series rejected{.label = "Rejected", .style = Series::Style::crosses, .colour = Series::alarm};
     bool was_blocked = false;
@@ -153,7 +153,7 @@ Chart range_chart(const Analysis& analysis, const Run& run, const Track* gated, 
     }
     clamp_wild(used, rejected);
     chart.bands.resize(chart.bands.size() > most_bands ? 0 : chart.bands.size());
-    for (Series* series : {&used, &truth, &rejected}) {
+    for (Series* series : {&truth, &used, &rejected}) {
         if (!series->points.empty()) {
             chart.series.push_back(std::move(*series));
         }
@@ -162,6 +162,10 @@ Chart range_chart(const Analysis& analysis, const Run& run, const Track* gated, 
 }
 
 }  // namespace
+
+std::string Run::title() const {
+    return segment().step.name == "run" ? "the run" : '"' + segment().step.name + '"';
+}
 
 const Track* Run::best() const {
     const Track* found = nullptr;
@@ -188,7 +192,7 @@ const Track* Run::gated(const Analysis& analysis) const {
 }
 
 Plate tracks_plate(const Analysis& analysis, const Run& run) {
-    Plate plate{.caption = fmt::format("Each estimator's track on \"{}\".", run.segment().step.name)};
+    Plate plate{.caption = fmt::format("Each estimator's track on {}.", run.title())};
     for (const Track& track : run.tracks) {
         if (!track.estimates.empty()) {
             plate.panels.emplace_back(map_of(analysis, track, name_of(analysis, track)));
@@ -219,7 +223,7 @@ Plate errors_plate(const Analysis& analysis, const Run& run) {
             closer.series.push_back(all.series.back());
         }
     }
-    Plate plate{.caption = fmt::format("Error against time on \"{}\".", segment.step.name)};
+    Plate plate{.caption = fmt::format("Error against time on {}.", run.title())};
     if (closer.series.size() < all.series.size()) {
         all.title = "All estimators";
         closer.title = "The better ones, enlarged";
@@ -233,7 +237,7 @@ Plate errors_plate(const Analysis& analysis, const Run& run) {
 
 Plate ranges_plate(const Analysis& analysis, const Run& run) {
     const Track* gated = run.gated(analysis);
-    Plate plate{.caption = fmt::format("Uncorrected ranges on \"{}\"", run.segment().step.name)};
+    Plate plate{.caption = fmt::format("Uncorrected ranges on {}", run.title())};
     plate.caption +=
         gated != nullptr ? fmt::format(", with those that {} rejected.", name_of(analysis, *gated)) : ".";
     for (const std::size_t anchor : anchors_to_show(run, gated)) {
@@ -247,6 +251,42 @@ Plate ranges_plate(const Analysis& analysis, const Run& run) {
     if (static_cast<std::size_t>(heard) > plate.panels.size()) {
         plate.caption +=
             fmt::format(" These are the {} of {} anchors with most trouble.", plate.panels.size(), heard);
+    }
+    plate.across = across_for(plate.panels.size());
+    return plate;
+}
+
+Plate range_errors_plate(const Analysis& analysis, const Run& run) {
+    // Errors this many spreads from the median are drawn at that edge.
+    constexpr double most_spreads = 8.0;
+    const Site& site = analysis.recording.plan.site;
+    Plate plate{
+        .caption = fmt::format(
+            "Range error against true distance on {}. A slope is an error of scale, and a shift an offset.",
+            run.title())};
+    for (const std::size_t anchor : anchors_to_show(run, run.gated(analysis))) {
+        const RangeErrors& errors = run.survey.links[anchor].when_clear;
+        if (run.survey.most_blocked > 0 || errors.count < 2) {
+            continue;
+        }
+        const double reach_m = std::max(most_spreads * errors.spread_m, 0.05);
+        Series dots{.style = Series::Style::dots};
+        for (const Sample& sample : run.segment().samples) {
+            const auto* range = sample.as<Range>();
+            if (range == nullptr || range->anchor != anchor || range->failed()) {
+                continue;
+            }
+            if (const auto sight = sight_at(site, run.segment(), anchor, sample.time_s)) {
+                dots.points.push_back(
+                    {sight->distance_m, std::clamp(range->range_m - sight->distance_m,
+                                                   errors.median_m - reach_m, errors.median_m + reach_m)});
+            }
+        }
+        plate.panels.emplace_back(Chart{site.anchors[anchor].name,
+                                        {"True distance (m)"},
+                                        {"Range error (m)"},
+                                        {std::move(dots)},
+                                        {Level{}}});
     }
     plate.across = across_for(plate.panels.size());
     return plate;

@@ -13,6 +13,8 @@ struct Run {
     std::span<const Track> tracks;
 
     [[nodiscard]] const Segment& segment() const { return *survey.segment; }
+    /// For a sentence: its name in quotes, or "the run" for the unnamed one of a folder of tables.
+    [[nodiscard]] std::string title() const;
     /// The track with the least error, or the last with estimates where there is no truth; null with none.
     [[nodiscard]] const Track* best() const;
     /// The track whose gate the range plots show; null if none gates.
@@ -25,6 +27,8 @@ struct Run {
 Plate tracks_plate(const Analysis& analysis, const Run& run);
 Plate errors_plate(const Analysis& analysis, const Run& run);
 Plate ranges_plate(const Analysis& analysis, const Run& run);
+/// Range error against true distance, for a run on which nothing is blocked.
+Plate range_errors_plate(const Analysis& analysis, const Run& run);
 /// A map for each run, with its best track.
 Plate overview_plate(const Analysis& analysis, std::span<const Run> runs);
 

@@ -69,7 +69,7 @@ void add_success_rates(const Site& site, const std::vector<Run>& runs, Report& r
 }
 
 void warn_of(const Analysis& analysis, const Run& run, Report& report) {
-    const std::string& name = run.segment().step.name;
+    const std::string name = run.title();
     std::vector<std::string> silent;
     for (std::size_t anchor = 0; anchor < run.survey.links.size(); ++anchor) {
         if (run.survey.links[anchor].valid == 0 && run.survey.links[anchor].failed > 0) {
@@ -78,13 +78,13 @@ void warn_of(const Analysis& analysis, const Run& run, Report& report) {
     }
     if (!silent.empty()) {
         report.warnings.push_back(
-            {"silent-anchor", fmt::format("{} gave no valid range on \"{}\".", list_names(silent), name)});
+            {"silent-anchor", fmt::format("{} gave no valid range on {}.", list_names(silent), name)});
     }
     for (const Track& track : run.tracks) {
         const EstimatorKind& kind = *analysis.estimators[track.estimator];
         if (track.estimates.empty() && kind.needs.odometry) {
             report.warnings.push_back(
-                {"no-start", fmt::format("{} gave no estimate on \"{}\": it found no starting pose. Declare "
+                {"no-start", fmt::format("{} gave no estimate on {}: it found no starting pose. Declare "
                                          "one with the step's \"start\" or with --start.",
                                          kind.name, name)});
         }
@@ -92,7 +92,7 @@ void warn_of(const Analysis& analysis, const Run& run, Report& report) {
             if (std::string_view(learnt.name) == "recoveries" && learnt.value > 0.0) {
                 report.warnings.push_back(
                     {"lost-track",
-                     fmt::format("{} lost the track on \"{}\" and found it again{}. Check the declared "
+                     fmt::format("{} lost the track on {} and found it again{}. Check the declared "
                                  "start, and whether the wheels slipped or the robot was carried.",
                                  kind.name, name,
                                  learnt.value > 1.0 ? fmt::format(", {} times", learnt.value) : "")});
@@ -102,7 +102,7 @@ void warn_of(const Analysis& analysis, const Run& run, Report& report) {
 }
 
 Table runs_table(const Analysis& analysis, const std::vector<Run>& runs) {
-    Table table{.caption = "The runs",
+    Table table{.caption = "What was run",
                 .columns = {"Run", "Setup", "Truth", "Start", "Time (s)", "Length (m)"},
                 .text_columns = 4};
     for (const Run& run : runs) {
@@ -125,7 +125,7 @@ Table runs_table(const Analysis& analysis, const std::vector<Run>& runs) {
 
 Table links_table(const Analysis& analysis, const Run& run) {
     const Track* gated = run.gated(analysis);
-    Table table{.caption = fmt::format("Ranges on \"{}\"", run.segment().step.name),
+    Table table{.caption = fmt::format("Ranges on {}", run.title()),
                 .columns = {"Anchor", "Valid", "Failed", "Success", "Median error (m)", "Spread (m)"},
                 .note =
                     "Errors are of uncorrected ranges that no obstacle blocks. The spread is a standard "
@@ -178,6 +178,22 @@ std::vector<std::size_t> runs_to_detail(const std::vector<Run>& runs) {
     return chosen;
 }
 
+/// A large error of scale is the usual reason why the other estimators fall far behind one that learns it.
+void add_scale_remark(const Analysis& analysis, const Run& run, Section& section) {
+    for (const Track& track : run.tracks) {
+        for (const LearntValue& learnt : track.learnt) {
+            if (std::string_view(learnt.name) == "range_scale" && std::abs(learnt.value - 1.0) > 0.025) {
+                section.blocks.emplace_back(Paragraph{fmt::format(
+                    "{} found that the ranges read {} {}, and allowed for it. Estimators that do not learn "
+                    "the scale carry that error; a range calibration would take it off.",
+                    analysis.estimators[track.estimator]->name, percent(std::abs(learnt.value - 1.0)),
+                    learnt.value > 1.0 ? "long" : "short")});
+                return;
+            }
+        }
+    }
+}
+
 void add_plate(Section& section, Plate plate) {
     if (!plate.panels.empty()) {
         section.blocks.emplace_back(std::move(plate));
@@ -210,9 +226,11 @@ void add_sections(const Analysis& analysis, const std::vector<Run>& runs, Report
             section.blocks.emplace_back(
                 Paragraph{"This run has no truth, so its tracks are drawn but not scored."});
         }
+        add_scale_remark(analysis, run, section);
         add_plate(section, tracks_plate(analysis, run));
         add_plate(section, errors_plate(analysis, run));
         add_plate(section, ranges_plate(analysis, run));
+        add_plate(section, range_errors_plate(analysis, run));
         if (Table links = links_table(analysis, run); !links.rows.empty()) {
             section.blocks.emplace_back(std::move(links));
         }

@@ -236,6 +236,18 @@ TEST_CASE("motion: dead reckoning takes only its start from the ranges") {
     CHECK(follow("dead-reckoning", setup, samples).estimates.empty());
 }
 
+TEST_CASE("motion: lost odometry frames lose no motion") {
+    const std::string name = GENERATE("dead-reckoning", "etoa", "etoa-ukf", "fusion");
+    CAPTURE(name);
+    const Drive drive{.duration_s = 60.0};
+    std::vector<Sample> samples = drive.samples();
+    drop<Odometry>(samples, 30.05, 32.95);
+    alter<Odometry>(samples, 32.95, 33.05, [](Odometry& caught_up) { caught_up = {1.5, 0.75, 3.0}; });
+    // The arc is 0.035 m longer than its chord.
+    CHECK(follow(name, drive.setup(), samples).rms_m(drive, 35.0) <
+          (name == "dead-reckoning" ? 0.08 : good_enough_m(name)));
+}
+
 TEST_CASE("motion: a wild range is rejected, and its size makes no difference") {
     const std::string name = GENERATE("etoa", "etoa-ukf", "fusion");
     CAPTURE(name);
