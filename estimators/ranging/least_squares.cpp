@@ -66,7 +66,7 @@ public:
         }
         return Estimate{.time_s = time_s,
                         .position_m = fix->position_m,
-                        .covariance = fix->covariance(),
+                        .covariance = set_.misfit(*fix, rules_) * fix->covariance(),
                         .ambiguous = fix->ambiguous};
     }
 

@@ -23,6 +23,13 @@ bool RangeSet::enough(const FixRules& rules) const {
     return ranges_.size() >= std::min(rules.coordinates() + 1, anchor_count_);
 }
 
+double RangeSet::misfit(const Fix& fix, const FixRules& rules) const {
+    const std::size_t spent =
+        rules.coordinates() + (rules.common_scale_deviation > 0.0 ? 1 : 0) + (left_out_ ? 1 : 0);
+    return ranges_.size() > spent ? std::max(1.0, fix.cost / static_cast<double>(ranges_.size() - spent))
+                                  : 1.0;
+}
+
 bool RangeSet::consistent(const std::optional<Fix>& fix) const {
     if (!fix) {
         return false;

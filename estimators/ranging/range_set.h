@@ -7,6 +7,10 @@
 
 namespace rangerig {
 
+inline Covariance operator*(double factor, const Covariance& covariance) {
+    return {factor * covariance.xx, factor * covariance.xy, factor * covariance.yy, factor * covariance.zz};
+}
+
 /// Ranges gathered for one fix, of which some may be wild. It allocates only when it is made.
 class RangeSet {
 public:
@@ -21,6 +25,8 @@ public:
 
     /// The fix from all the ranges or, if a doubtful one contradicts the others, from the others.
     std::optional<Fix> solve(const FixRules& rules);
+    /// The factor by which the last fix's covariance must grow, if the ranges fit it worse than they should.
+    [[nodiscard]] double misfit(const Fix& fix, const FixRules& rules) const;
     /// The anchor whose range the last fix left out.
     [[nodiscard]] std::optional<std::size_t> left_out() const { return left_out_; }
 

@@ -125,12 +125,20 @@ private:
                          !link.screen.confirmed());
             }
         }
-        const std::optional<Fix> fix = last_chance || set_.enough(rules_) ? set_.solve(rules_) : std::nullopt;
+        const bool enough = last_chance || set_.enough(rules_);
+        std::optional<Fix> fix = enough ? set_.solve(rules_) : std::nullopt;
+        if (enough && !fix && rules_.common_scale_deviation > 0.0) {
+            // Outside the anchors, poor ranges can send the scale and the distance off together.
+            FixRules restrained = rules_;
+            restrained.common_scale_deviation *= 0.02;
+            fix = set_.solve(restrained);
+        }
         started_ = fix.has_value();
         stale_ = false;
         if (fix) {
             state_ << fix->position_m.x, fix->position_m.y, fix->position_m.z, fix->common_scale;
             covariance_ = Eigen::Matrix4d::Map(fix->state_covariance.data());
+            misfit_ = set_.misfit(*fix, rules_);
             ambiguous_ = fix->ambiguous;
         }
     }
@@ -139,12 +147,13 @@ private:
         if (!started_) {
             return std::nullopt;
         }
-        return Estimate{.time_s = time_s,
-                        .position_m = position_m(),
-                        .covariance = {covariance_(0, 0), covariance_(0, 1), covariance_(1, 1),
-                                       rules_.height.solve ? covariance_(2, 2) : no_value},
-                        .common_scale = rules_.common_scale_deviation > 0.0 ? state_[3] : no_value,
-                        .ambiguous = ambiguous_};
+        return Estimate{
+            .time_s = time_s,
+            .position_m = position_m(),
+            .covariance = misfit_ * Covariance{covariance_(0, 0), covariance_(0, 1), covariance_(1, 1),
+                                               rules_.height.solve ? covariance_(2, 2) : no_value},
+            .common_scale = rules_.common_scale_deviation > 0.0 ? state_[3] : no_value,
+            .ambiguous = ambiguous_};
     }
 
     FixRules rules_;
@@ -155,6 +164,7 @@ private:
     std::vector<Innovation> round_;
     Eigen::Vector4d state_ = Eigen::Vector4d::Zero();
     Eigen::Matrix4d covariance_ = Eigen::Matrix4d::Zero();
+    double misfit_ = 1.0;
     double last_s_ = 0.0;
     bool started_ = false;
     bool stale_ = false;

@@ -30,14 +30,14 @@ std::string method_text(const Findings& findings) {
     }
     if (findings.in_sample) {
         return fmt::format(
-            "Ranges were calibrated with the model {} at the one point that is also scored, so the "
+            "Ranges were calibrated with the model \"{}\" at the one point that is also scored, so the "
             "calibrated errors are in-sample.",
             findings.calibration.applied.model);
     }
     const std::size_t points = findings.placements.points.size();
     const std::size_t groups = findings.fit->held_out_groups;
     return fmt::format("Ranges were calibrated with the model {}. {}",
-                       requested == "auto" ? "that cross-validation chose" : requested,
+                       requested == "auto" ? "that cross-validation chose" : '"' + requested + '"',
                        groups > 0 && groups < points
                            ? fmt::format("The {} points were held out in {} groups: each is scored with a "
                                          "calibration fitted and chosen on the other groups.",
@@ -52,7 +52,7 @@ Table candidate_table(const Findings& findings) {
         "A scale and an offset"};
     const PlacementFit& fit = *findings.fit;
     Table table{
-        .caption = "The calibration models side by side",
+        .caption = "The calibration models side by side.",
         .columns = {"Model", "Fits for each anchor", "Held-out range error, RMS (m)"},
         .text_columns = 2,
         .note =
@@ -88,11 +88,7 @@ Plate residual_plate(const Findings& findings) {
                     0};
         Series outliers{"Outlier", Series::Style::crosses, Series::alarm};
         for (const RangeError& link : fit.errors[anchor]) {
-            const Xy point{
-                link.distance_m,
-                link.error_m + link.distance_m -
-                    (1.0 + findings.calibration.applied.of(anchor).frequency_offset) * link.distance_m -
-                    findings.calibration.applied.of(anchor).range_offset_m};
+            const Xy point{link.distance_m, residual_m(link, findings.calibration.applied.of(anchor))};
             (link.outlier ? outliers : kept).points.push_back(point);
             low.y = std::min(low.y, point.y);
             high = {std::max(high.x, point.x), std::max(high.y, point.y)};
@@ -105,7 +101,7 @@ Plate residual_plate(const Findings& findings) {
         }
     }
     Plate plate{.caption = fmt::format(
-                    "What the calibration leaves of each mean range's error, against distance{}",
+                    "What the calibration leaves of each mean range's error, against distance{}.",
                     heard > charts.size() ? fmt::format(" (the first {} anchors)", charts.size()) : ""),
                 .across = charts.size() > 9   ? 4
                           : charts.size() > 4 ? 3
@@ -121,26 +117,25 @@ Plate residual_plate(const Findings& findings) {
 
 std::string robust_text(const Findings& findings) {
     const RobustVariant& variant = *findings.calibration.applied.robust;
-    std::string offsets = findings.calibration.applied.model == "none" ? "takes the ranges raw"
-                                                                       : "applies each anchor's own offsets";
+    std::string offsets =
+        findings.calibration.applied.model == "none" ? "raw ranges" : "each anchor's own offsets";
     if (variant.shared) {
-        offsets =
-            variant.shared->frequency_offset == 0.0 && variant.shared->range_offset_m == 0.0
-                ? "takes the ranges raw"
-                : fmt::format("applies one line to all anchors (frequency offset {}, range offset {} m)",
-                              fixed(variant.shared->frequency_offset, 4),
-                              fixed(variant.shared->range_offset_m, 3));
+        offsets = variant.shared->frequency_offset == 0.0 && variant.shared->range_offset_m == 0.0
+                      ? "raw ranges"
+                      : fmt::format("one frequency offset ({}) and one range offset ({} m) for all anchors",
+                                    fixed(variant.shared->frequency_offset, 4),
+                                    fixed(variant.shared->range_offset_m, 3));
     }
     return fmt::format(
-        "The variant of robust that {} {}, {} and distrusts a range that reads long by more than {} "
-        "deviations.",
-        findings.origin == Origin::file ? "the file gives" : "all points together choose", offsets,
-        variant.common_scale ? "solves a common scale" : "solves no common scale", variant.long_tolerance);
+        "{}, the estimator \"robust\" uses {}, {} a common scale. A range loses weight once it reads long by "
+        "{} standard deviations.",
+        findings.origin == Origin::file ? "As the file gives it" : "As chosen on all points", offsets,
+        variant.common_scale ? "with" : "without", variant.long_tolerance);
 }
 
 Table applied_table(const Findings& findings) {
     const StatedCalibration& calibration = findings.calibration;
-    Table table{.caption = "The calibration that was applied",
+    Table table{.caption = "The calibration that was applied.",
                 .columns = {"Anchor", "Frequency offset", "Range offset (m)"}};
     for (std::size_t i = 0; i < calibration.anchors.size(); ++i) {
         const StatedCalibration::Anchor& anchor = calibration.anchors[i];

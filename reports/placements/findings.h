@@ -7,16 +7,12 @@
 
 #include "estimators/calibration/anchor_pairs.h"
 #include "estimators/calibration/calibrate.h"
+#include "reports/accuracy/jackknife.h"
 #include "reports/accuracy/track.h"
 #include "reports/placements/calibration_file.h"
 #include "reports/report.h"
 
 namespace rangerig {
-
-struct Measured {
-    double value = no_value;
-    double uncertainty = no_value;  ///< half the width of its 95 % interval
-};
 
 /// One anchor's figures over some links, measured from this recording whatever calibration is applied.
 struct AnchorFigures {

@@ -144,7 +144,7 @@ std::vector<Warning> geometry_warnings(const Plan& plan, const std::vector<Landm
              fmt::format(
                  "The anchors lie nearly in a plane, so the height at {} is ambiguous: above and below it "
                  "fit about as well. "
-                 "Mount an anchor at another height, or declare the tag's side under \"height\" in the plan.",
+                 "Mount an anchor at another height, or set \"height\" to solve-below or solve-above.",
                  list_names(open_height, 5))});
     }
     if (!diluted.empty()) {
@@ -201,7 +201,7 @@ void report_geometry(const Findings& findings, Report& report) {
                                 spots.size() == 1
                                     ? text_at(best)
                                     : fmt::format("between {} and {}", text_at(best), text_at(worst)))},
-          Plate{fmt::format("Dilution of precision for a tag at z = {} m, with the {} anchors that answered",
+          Plate{fmt::format("Dilution of precision for a tag at z = {} m, with the {} anchors that answered.",
                             fixed(height_m, 2), anchors.size()),
                 {SiteMap{.heat = dilution_map(anchors_m, spots, height_m, plan.height.solve)}}}}});
 }

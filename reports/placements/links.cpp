@@ -1,9 +1,9 @@
 #include "reports/placements/links.h"
 
 #include <algorithm>
-#include <utility>
 #include <map>
 #include <tuple>
+#include <utility>
 
 #include "estimators/ranging/link_core.h"
 #include "estimators/ranging/link_screen.h"

@@ -13,7 +13,7 @@ constexpr std::size_t most_appendix_rows = 1000;
 
 Table anchor_table(const Findings& findings) {
     const Model model = findings.fit->model;
-    Table table{.caption = "Anchors, as measured at all points",
+    Table table{.caption = "Anchors, as measured at all points.",
                 .columns = {"Anchor", "Frequency offset", "Range offset (m)", "Noise (m)", "Success", "Valid",
                             "Wild"}};
     const auto tone = [&](bool in_model) {
@@ -36,7 +36,7 @@ Table anchor_table(const Findings& findings) {
     table.note += "Noise is the standard deviation of one range about its link's mean.";
     if (model != Model::affine && findings.origin == Findings::Origin::placements) {
         table.note += fmt::format(
-            " Offsets in grey are not part of the model {}: they are measured for the limits and not "
+            " Offsets in grey are not part of the model \"{}\": they are measured for the limits and not "
             "applied.",
             name_of(model));
     }
@@ -82,9 +82,9 @@ void add_link_tables(const Findings& findings, const std::string& caption, TextO
     const std::size_t rows =
         std::min(placements.size(), std::max<std::size_t>(most_appendix_rows / tables, 20));
     for (std::size_t part = 0; part < tables; ++part) {
-        Table table{
-            .caption = tables > 1 ? fmt::format("{}, part {} of {}", caption, part + 1, tables) : caption,
-            .columns = {"Placement"}};
+        Table table{.caption = tables > 1 ? fmt::format("{}, part {} of {}.", caption, part + 1, tables)
+                                          : caption + ".",
+                    .columns = {"Placement"}};
         for (std::size_t row = 0; row < rows; ++row) {
             table.rows.push_back({placements[row].name()});
         }
@@ -132,7 +132,7 @@ Plate offset_plate(const Findings& findings) {
             }
         }
     }
-    kept.style = kept.points.size() <= 100 ? Series::Style::markers : kept.style;
+    kept.style = kept.points.size() <= 300 ? Series::Style::markers : kept.style;
     Series fitted{"From all points, with its 95 % interval", Series::Style::markers, Series::truth};
     for (std::size_t i = 0; as_ratio && i < findings.anchors.size(); ++i) {
         if (const Measured offset = findings.anchors[i].frequency_offset; std::isfinite(offset.value)) {
@@ -145,8 +145,8 @@ Plate offset_plate(const Findings& findings) {
             chart.series.push_back(std::move(*series));
         }
     }
-    return {as_ratio ? "Frequency offset of each anchor at each placement"
-                     : "Range error of each anchor at each placement",
+    return {as_ratio ? "Frequency offset of each anchor at each placement."
+                     : "Range error of each anchor at each placement.",
             {std::move(chart)}};
 }
 

@@ -106,7 +106,7 @@ void report_pairs(const Findings& findings, Report& report) {
         report.warnings.push_back(explain(group, findings));
     }
     const std::vector<NodeOffset>& nodes = pairs.solution.nodes;
-    Table offsets{.caption = "Offsets from anchor pairs",
+    Table offsets{.caption = "Offsets from anchor pairs.",
                   .columns = {"Anchor", "Range offset (m)", "Antenna delay (ns)"},
                   .note =
                       "With 95 % intervals. The delay is transmit and receive together: twice the offset "
@@ -117,7 +117,7 @@ void report_pairs(const Findings& findings, Report& report) {
              with_uncertainty({1e9 * nodes[i].delay_s(), 1e9 * NodeOffset{nodes[i].uncertainty_m}.delay_s()},
                               3)});
     }
-    Table ranges{.caption = "Ranges between anchors",
+    Table ranges{.caption = "Ranges between anchors.",
                  .columns = {"From", "To", "Distance (m)", "Mean range (m)", "Residual (m)", "Noise (m)",
                              "Valid", "Failed"},
                  .text_columns = 2,
@@ -135,7 +135,8 @@ void report_pairs(const Findings& findings, Report& report) {
                                       "tag's own, which pairs cannot measure and which is taken as {} m.",
                                       fixed(findings.plan().parameters.number(tag_offset_parameter), 3))
                                 : "These offsets are not applied in this report.";
-    report.summary.push_back({.caption = offsets.caption, .columns = offsets.columns, .rows = offsets.rows});
+    report.summary.push_back(
+        {.caption = "Offsets from anchor pairs", .columns = offsets.columns, .rows = offsets.rows});
     Section section{Chapter::offsets,
                     "Anchor-to-anchor calibration",
                     {Paragraph{"A range between two anchors reads long by the sum of their offsets, which "

@@ -86,10 +86,18 @@ int panels_across(std::size_t panels) {
 
 void add_clouds(const Analysis& analysis, const Shown& placement, SiteMap& map) {
     for (const Track* track : placement.tracks) {
-        Series& cloud = map.series.emplace_back(series_for(analysis, *track, Series::Style::dots));
+        Series& cloud =
+            map.series.emplace_back(Series{"", Series::Style::dots, static_cast<int>(track->estimator)});
         const std::size_t stride = 1 + track->estimates.size() / most_cloud_points;
         for (std::size_t i = track->settling; i < track->estimates.size(); i += stride) {
             cloud.points.push_back(level(track->estimates[i].estimate.position_m));
+        }
+    }
+    // A settled filter's cloud is smaller than a dot.
+    for (const Track* track : placement.tracks) {
+        if (!track->estimates.empty()) {
+            map.series.push_back(series_for(analysis, *track, Series::Style::markers));
+            map.series.back().points = {level(track->estimates.back().estimate.position_m)};
         }
     }
     for (const std::string& obstacle : placement.segment->step.obstacles) {
@@ -102,7 +110,7 @@ void add_clouds(const Analysis& analysis, const Shown& placement, SiteMap& map) 
 /// For many placements, where clouds would hide each other: a map for each estimator, with a line from each
 /// point to its final estimate.
 Plate error_maps(const Analysis& analysis, const std::vector<Track>& tracks) {
-    Plate plate{.caption = "Each surveyed point, joined to the final estimate there"};
+    Plate plate{.caption = "Each surveyed point, joined to the final estimate there."};
     for (std::size_t estimator = 0; estimator < analysis.estimators.size(); ++estimator) {
         Series lines{"", Series::Style::line, static_cast<int>(estimator)};
         Series finals{"", Series::Style::dots, static_cast<int>(estimator)};
@@ -136,14 +144,15 @@ Section map_section(const Analysis& analysis, const Selection& selection, const 
         add_clouds(analysis, placement, whole);
     }
     section.blocks.emplace_back(
-        Plate{few ? "Anchors, surveyed points and the estimates at each"
-                  : "Anchors and surveyed points, with the estimates at the placements shown below",
+        Plate{few ? "Anchors, surveyed points and the estimates at each. Markers show the final ones."
+                  : "Anchors and surveyed points, with the estimates at the placements shown below.",
               {std::move(whole)}});
     if (tracks.empty()) {
         return section;
     }
-    Plate close_ups{.caption = "The estimates in close-up, after settling." + selection.how,
-                    .across = std::max(2, panels_across(selection.shown.size()))};
+    Plate close_ups{
+        .caption = "The estimates in close-up, after settling. Markers show the final ones." + selection.how,
+        .across = std::max(2, panels_across(selection.shown.size()))};
     for (const Shown& placement : selection.shown) {
         SiteMap map{.title = placement.title, .show_points = false, .close_up = true};
         add_clouds(analysis, placement, map);
@@ -154,7 +163,7 @@ Section map_section(const Analysis& analysis, const Selection& selection, const 
         close_ups.panels.emplace_back(std::move(map));
     }
     section.blocks.emplace_back(std::move(close_ups));
-    if (selection.all.size() > most_shown) {
+    if (!few) {
         section.blocks.emplace_back(error_maps(analysis, tracks));
     }
     return section;
@@ -214,7 +223,7 @@ void add_range_section(const Findings& findings, const Selection& selection, Rep
                                "rangings are not drawn." +
                                selection.how}}};
     if (all_anchors) {
-        section.blocks.emplace_back(Plate{"Ranges against iteration",
+        section.blocks.emplace_back(Plate{"Ranges against iteration.",
                                           {charts.begin(), charts.end()},
                                           std::max(2, panels_across(charts.size()))});
     }
@@ -222,7 +231,7 @@ void add_range_section(const Findings& findings, const Selection& selection, Rep
     for (std::size_t i = 0; !all_anchors && i < charts.size(); ++i) {
         const std::string title = std::exchange(charts[i].title, "");
         section.blocks.emplace_back(
-            Plate{fmt::format("Ranges against iteration at {}, to the {} nearest anchors", title,
+            Plate{fmt::format("Ranges against iteration at {}, to the {} nearest anchors.", title,
                               charts[i].series.size() / 2),
                   {charts[i]}});
     }
@@ -245,7 +254,7 @@ Plate convergence_plate(const Analysis& analysis, const Shown& placement) {
     }
     const auto settles = [&](const Track* track) { return analysis.estimators[track->estimator]->settles; };
     const bool filters_only = std::any_of(placement.tracks.begin(), placement.tracks.end(), settles);
-    Plate plate{.caption = "Errors against iteration at " + placement.title};
+    Plate plate{.caption = "Errors against iteration at " + placement.title + "."};
     for (const Quantity& quantity : quantities) {
         Chart chart{.title = quantity.label, .x = {"Iteration"}, .levels = {{.colour = Series::faint}}};
         for (const Track* track : placement.tracks) {
@@ -264,7 +273,7 @@ Plate convergence_plate(const Analysis& analysis, const Shown& placement) {
             plate.panels.emplace_back(std::move(chart));
         }
     }
-    plate.across = plate.panels.size() == 4 ? 4 : 3;
+    plate.across = std::max(2, panels_across(plate.panels.size()));
     return plate;
 }
 

@@ -177,7 +177,8 @@ TEST_CASE("ranging: filters converge to the fix of the means, in rounds or in un
 }
 
 TEST_CASE("ranging: a wild range is recorded and moves no estimate, even in the first round") {
-    const std::string name = GENERATE("least-squares", "ekf", "ekf-common-bias", "ekf-frequency-offset");
+    const std::string name =
+        GENERATE("least-squares", "ekf", "ekf-common-bias", "ekf-frequency-offset", "robust");
     const double wild_m = GENERATE(30.0, -4500.0);
     const std::size_t at = GENERATE(0U, 2U, 5U, 77U, 159U);
     CAPTURE(name, wild_m, at);
