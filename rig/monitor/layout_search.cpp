@@ -35,11 +35,18 @@ std::string yaml_text(std::string_view text) {
     return flow_yaml({.shape = Config::Shape::scalar, .value = std::string(text)});
 }
 
-/// Whether every row has the same word, rather than a number, in this field.
+/// Far from a header line or a line that was cut.
+const Row& typical_row(const LineTable& table) {
+    return table.rows[table.rows.size() / 2];
+}
+
+/// Whether nearly every row has the same word, rather than a number, in this field.
 bool is_label(const LineTable& table, std::size_t field) {
-    const std::string_view text = table.rows.front()[field];
+    const std::string_view text = typical_row(table)[field];
+    const auto others = std::count_if(table.rows.begin(), table.rows.end(),
+                                      [&](const Row& row) { return row[field] != text; });
     return !text.empty() && !line::field_number(text, 10) && text == printable(text) &&
-           !group_rows(table.rows, field, 1).empty();
+           others <= (table.rows.size() >= 10 ? 2 : 0);
 }
 
 class Search {
@@ -153,7 +160,7 @@ private:
 /// The words that mark a line as this type, and the labels that guard the order of its fields.
 std::string match_yaml(const Candidate& candidate) {
     const LineTable& table = *candidate.table;
-    const Row& row = table.rows.front();
+    const Row& row = typical_row(table);
     std::size_t last_range = 0;
     for (const Series& series : candidate.series) {
         last_range = std::max(last_range, series.field);
@@ -172,7 +179,8 @@ std::string match_yaml(const Candidate& candidate) {
 
 Layout layout_of(const Candidate& candidate, const std::string& checksum,
                  const std::vector<ExpectedRange>& expected) {
-    Layout layout;
+    const auto& order = candidate.matching.series;
+    Layout layout{.reordered = !candidate.matching.by_address && !std::is_sorted(order.begin(), order.end())};
     const auto add = [&](const char* key, const std::string& value) {
         if (!value.empty()) {
             layout.keys.emplace_back(key, value);

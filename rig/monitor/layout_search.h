@@ -19,6 +19,8 @@ struct Layout {
     std::vector<std::pair<std::string, std::string>> keys;
     /// Anchors, by index, that are too nearly equally far away for the ranges to tell them apart.
     std::vector<std::pair<std::size_t, std::size_t>> doubtful;
+    /// Only the distances say which anchor is which, and they do not give the plan's order.
+    bool reordered = false;
 };
 
 /// Empty if no reading of the lines gives each anchor a range near its distance.

@@ -134,6 +134,12 @@ ExitCode suggest_block(const Target& target, const std::string& point, double du
             "About equally far from {}, so perhaps swapped: {}. Try another point to be sure.\n",
             printable(point), list_names(pairs, 6));
     }
+    if (layout->reordered) {
+        std::cerr << fmt::format(
+            "The ranges fit only in another order than the plan's. That is also how a wrong point "
+            "looks, so check that the tag stood at {}.\n",
+            printable(point));
+    }
     std::cout << text;
     return ExitCode::passed;
 }

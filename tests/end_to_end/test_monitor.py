@@ -1,4 +1,4 @@
-"""`monitor` and `ports`, against files, scripted devices on pseudo-terminals and a real ser2net."""
+"""`monitor`, `ports` and `capture`, against files, scripted devices on pseudo-terminals and a real ser2net."""
 import csv
 import functools
 import json
@@ -15,7 +15,7 @@ import threading
 import time
 import tty
 
-from harness import PATIENCE_S, PROGRAM, RigTest, main
+from harness import BUILD, PATIENCE_S, PROGRAM, RigTest, main
 
 SER2NET = shutil.which("ser2net", path=os.environ["PATH"] + ":/usr/sbin")
 HEADING = b"$HCHDM,90.0,M*10\r\n"
@@ -191,6 +191,10 @@ class Suggesting(MonitorTest):
             published = [(row["anchor"], float(row["range"])) for row in table("ranges.csv") if row["placement"] == f"P{number}"]
             self.assertEqual(decoded, published)
             self.assertEqual("perhaps swapped: A1 and A2" in suggestion.stderr, number == 1)
+            self.assertIn("match: {1: T, 3: RR}", suggestion.stdout)
+            self.assertNotIn("wrong point", suggestion.stderr)
+        # The room is square, so another point has much the same distances in another order.
+        self.assertIn("wrong point", self.suggest_and_decode(site, self.outside("captures/decarange/8.normal.txt"), "P1")[1].stderr)
 
     def test_formats_of_many_kinds(self):
         def wide(form, order="NESW", text="{:.0f}".format, failed="0"):
@@ -244,6 +248,31 @@ class Suggesting(MonitorTest):
         result = self.rangerig("monitor", "--suggest", "--plan", "site.yaml", "--at", "far", "--file", "log", expect=1)
         self.assertEqual(result.stdout, "")
         self.assertIn("N 58.00 m", result.stderr)
+
+
+class Capturing(MonitorTest):
+    def replay(self):
+        return subprocess.run([BUILD / "tests/drivers_tests", "replay: every stored case*"], capture_output=True,
+                              env={**os.environ, "RANGERIG_REPLAYS": str(self.folder / "cases")}, check=False).returncode
+
+    def test_a_session_becomes_a_test_that_can_fail(self):
+        def answer(command):
+            return b"=0,000300,-50\r\n" if command.endswith(b"A3") or command.endswith(b"A2") else swarm_bee(command)
+
+        anchors = ", ".join(f"a{n}: {{at: {at}, address: 0000000000A{n}}}"
+                            for n, at in enumerate(([2.5, 0, 0], [0, 3, 0], [-3, 0, 0]), 1))
+        self.write("plan.yaml", f"site: {{anchors: {{{anchors}}}, points: {{P: [0, 0, 0]}}}}\n"
+                                f"devices: {{css: {{driver: swarm-bee, port: {Device(self, answer).path}, timeout: 60}}}}\n"
+                                "steps: [{place: P, samples: 20}]\n")
+        self.rangerig("run", "plan.yaml", "--out", "session", "--yes")
+        (self.folder / "cases").mkdir()
+        self.rangerig("capture", "session", "--out", "cases/css.yaml")
+        case = (self.folder / "cases/css.yaml").read_text(encoding="utf-8")
+        self.assertGreaterEqual(case.count('"anchor":"0000000000A1","range":2.5,'), 20)
+        self.assertEqual(self.replay(), 0)
+        self.write("cases/css.yaml", case.replace('"range":2.5,', '"range":2.6,', 1))
+        self.assertNotEqual(self.replay(), 0)
+        self.assertIn("exists already", self.rangerig("capture", "session", "--out", "cases/css.yaml", expect=2).stderr)
 
 
 class Remote(MonitorTest):
