@@ -4,29 +4,41 @@
 
 #include "fixtures/base/files.h"
 #include "fixtures/base/input_limits.h"
+#include "reports/analyze.h"
 #include "reports/comparison/comparison.h"
+#include "reports/writers/formats.h"
 #include "rig/cli/command.h"
+#include "rig/store/session_reader.h"
 
 namespace rangerig {
 namespace {
 
 namespace fs = std::filesystem;
 
+/// The report as it was issued. A session that has none is analysed now.
 std::string report_of(const fs::path& source) {
     std::error_code ignored;
-    if (!fs::is_directory(source, ignored)) {
-        return read_file(source, input_limits::table_bytes);
+    const bool is_folder = fs::is_directory(source, ignored);
+    const fs::path issued = is_folder ? source / "report.json" : source;
+    const bool has_report = fs::exists(issued, ignored);
+    if (is_folder ? !has_report && is_session(source) : source.extension() == ".db") {
+        const Recording recording = read_session(source).recording;
+        return report_json(recording, analyze(recording), identity_of(recording));
     }
-    if (!fs::exists(source / "report.json", ignored)) {
-        throw InputError({source}, "this folder has no report.json. Make one with \"rangerig analyze\".");
+    if (is_folder && !has_report) {
+        throw InputError(
+            {source},
+            "this folder has no session and no report.json. For tables, run \"rangerig analyze\" first.");
     }
-    return read_file(source / "report.json", input_limits::table_bytes);
+    return read_file(issued, input_limits::table_bytes);
 }
 
 /// The folder's own name, without the path that leads to it.
 std::string name_of(const fs::path& source) {
     const fs::path whole = fs::absolute(source).lexically_normal();
-    return whole.has_filename() && whole.filename() != "report.json" ? whole.filename() : whole.parent_path().filename();
+    return whole.has_filename() && whole.filename() != "report.json" && whole.filename() != "session.db"
+               ? whole.filename()
+               : whole.parent_path().filename();
 }
 
 ExitCode compare_sessions(const Arguments& arguments) {
