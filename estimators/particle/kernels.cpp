@@ -184,7 +184,8 @@ RANGERIG_CLONED Sums sum_up(Particles particles, float* __restrict weight) {
             yy[i] += weight[first + i] * dy * dy;
         }
     }
-    return {sum, total(ww), mean_x, mean_y, total(xx) / sum, total(xy) / sum, total(yy) / sum};
+    return {
+        sum, total(ww), total(wx) / sum, total(wy) / sum, total(xx) / sum, total(xy) / sum, total(yy) / sum};
 }
 
 }  // namespace rangerig::kernels

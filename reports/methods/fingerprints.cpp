@@ -253,6 +253,12 @@ std::vector<ErrorForK> report_fingerprints(const Analysis& analysis, Report& rep
     section.blocks.emplace_back(
         Paragraph{describe_map(map, surveyed ? fmt::format("and is saved as {}", radio_map_file_name)
                                              : "read from " + recording.plan.radio_map)});
+    if (recording.plan.site.zones.empty() &&
+        std::count(analysis.estimators.begin(), analysis.estimators.end(), &estimator_kind("knn-kf-map")) >
+            0) {
+        section.blocks.emplace_back(
+            Paragraph{"The site has no junction zones, so knn-kf-map is the same filter as knn-kf."});
+    }
     if (map.transmitter_count() > 0) {
         section.blocks.emplace_back(signal_plate(map.fingerprints()));
     }

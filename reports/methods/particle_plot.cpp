@@ -136,6 +136,7 @@ void report_particles(const Analysis& analysis, const std::vector<Track>& tracks
             plate.panels.emplace_back(std::move(*map));
         }
     }
+    plate.across = plate.panels.size() == 3 ? 3 : 2;
     const Paragraph text{fmt::format(
         "Each filter scatters particles over the floor, weighs them by how well they explain the ranges, and "
         "takes their weighted mean. They are shown at {}, the step with the largest mean error.",

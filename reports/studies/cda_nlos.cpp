@@ -11,10 +11,9 @@
 namespace rangerig {
 namespace {
 
-constexpr std::array<std::string_view, 5> estimators{"least-squares", "cda", "pf-gaussian", "pf-cda",
-                                                     "pf-mixture"};
-constexpr std::array published_m{no_value, no_value, 2.23, 1.27, no_value};
-constexpr std::size_t baseline = 2;
+constexpr std::array<std::string_view, 4> estimators{"cda", "pf-gaussian", "pf-cda", "pf-mixture"};
+constexpr std::array published_m{no_value, 2.23, 1.27, no_value};
+constexpr std::size_t baseline = 1;
 constexpr std::array nlos_rates{0.3, 0.1, 0.5};  // the reference first
 
 struct Scene {
@@ -66,7 +65,7 @@ Plate example_plate(std::uint64_t seed) {
     Plate plate{
         .caption =
             "The first trial's last draw of particles over each likelihood. Each panel has its own scale.",
-        .across = 2};
+        .across = 3};
     for (const std::string_view name : estimators) {
         if (auto map = particle_plot(estimator_kind(name), scene.setup, scene.samples, 0.0, scene.truth_m)) {
             plate.panels.emplace_back(std::move(*map));

@@ -123,7 +123,9 @@ Study etoa_obstacles_study(const StudyOptions& options) {
             {"The published figures are round ones, measured on hardware: about 5 cm standing and 1 cm with "
              "the unscented filter, at most about 40 cm under obstacles, and an error at least halved. The "
              "reduction is against least-squares, and the largest error is the mean of each run's largest.",
-             "fusion is our own estimator, and not part of the publication."},
+             "Dead reckoning does well here because the session calibrates the gyro and the compass first, "
+             "is told the start, and lasts only two laps; unlike the others, its error has no bound. fusion "
+             "is our own estimator, and not part of the publication."},
         .open_settings = {
             {"The path",
              "Two laps of the rectangle (0.8, 0.6) to (3.2, 1.9) at 0.1 m/s, turning on the spot; receiver "

@@ -33,10 +33,10 @@ Table findings_table(const Study& study) {
     Table table{.caption = "Published figures beside ours.",
                 .columns = {"Case", "Estimator", "Figure", "Published", "Ours, simulated", "95 % interval"},
                 .text_columns = 3};
-    const bool small = std::any_of(study.findings.begin(), study.findings.end(), [](const Finding& finding) {
-        return finding.metric == "rms" ? finding.ours.value < 0.1 : finding.metric == "final_error";
+    const bool fine = std::any_of(study.findings.begin(), study.findings.end(), [](const Finding& finding) {
+        return finding.ours.high - finding.ours.low < 0.01 || finding.ours.value < 0.1;
     });
-    const int decimals = small ? 3 : 2;
+    const int decimals = fine ? 3 : 2;
     std::string_view scenario;
     for (const Finding& finding : study.findings) {
         const bool first = std::exchange(scenario, finding.scenario) != finding.scenario;
