@@ -3,6 +3,7 @@ project(rangerig VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Hardware-in-the-loop test rig for indoor positioning hardware")
 
 option(RANGERIG_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(RANGERIG_UNITY "Compile each folder as one unit" ON)
 set(RANGERIG_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 include(cmake/toolchain.cmake)

@@ -1,3 +1,16 @@
+# rangerig_compile_by_folder(TARGET): compiles the sources of each folder as one unit. Library headers take most
+# of a file's compile time, so this cuts a cold build to a third. The price: a file's private names must differ
+# from its neighbours'. -DRANGERIG_UNITY=OFF compiles each file alone.
+function(rangerig_compile_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    string(MAKE_C_IDENTIFIER "${target}/${folder}" group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RANGERIG_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # rangerig_library(NAME [EXCLUDE regex]): one static library from every .cpp file under this folder.
 function(rangerig_library name)
   cmake_parse_arguments(ARG "" "EXCLUDE" "" ${ARGN})
@@ -11,6 +24,7 @@ function(rangerig_library name)
   target_compile_features(${name} PUBLIC cxx_std_20)
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${name} PRIVATE fmt::fmt)
+  rangerig_compile_by_folder(${name})
 endfunction()
 
 # rangerig_catalog(TARGET HEADER TYPE FUNCTION GLOB): defines `const std::vector<TYPE>& FUNCTION()`. Each

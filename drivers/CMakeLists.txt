@@ -5,6 +5,4 @@ rangerig_library(drivers)
 rangerig_catalog(drivers drivers/catalog.h DeviceKind device_kinds devices/*/*_kind.cpp)
 target_link_libraries(drivers PUBLIC fixtures PRIVATE PkgConfig::serialport PkgConfig::re2)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/firmware/CMakeLists.txt)
-  add_subdirectory(firmware)
-endif()
+add_subdirectory(firmware)

@@ -13,13 +13,12 @@ set_source_files_properties(support/source_folder.cpp PROPERTIES
 
 # One program a folder, linked to that folder's library alone, so a call against the arrows fails to link.
 foreach(folder fixtures drivers estimators reports rig)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(sources)
-    add_executable(${folder}_tests ${sources})
-    target_link_libraries(${folder}_tests PRIVATE test_support ${folder})
-    catch_discover_tests(${folder}_tests TEST_PREFIX "${folder}: "
-                         PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 900)
-  endif()
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE test_support ${folder})
+  rangerig_compile_by_folder(${folder}_tests)
+  catch_discover_tests(${folder}_tests TEST_PREFIX "${folder}: "
+                       PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 900)
 endforeach()
 
 # Test programs with needs of their own (a preloaded shim, the AVR simulator) keep them in their folder.

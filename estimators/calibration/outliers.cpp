@@ -9,7 +9,7 @@
 namespace rangerig {
 namespace {
 
-constexpr double least_deviation_m = 0.005;
+constexpr double least_spread_m = 0.005;
 constexpr double suspect_deviations = 3.0;
 constexpr std::size_t least_links = 3;  // of fewer, none can be outvoted
 constexpr std::size_t most_trial_lines = 10;
@@ -123,7 +123,7 @@ bool readmit(RangeErrors& errors) {
     for (std::size_t anchor = 0; anchor < errors.size(); ++anchor) {
         const LineSums& own = sums[anchor];
         const double variance_m2 =
-            std::max({least_deviation_m * least_deviation_m, all_squares_m2 / std::max(freedom, 1.0),
+            std::max({least_spread_m * least_spread_m, all_squares_m2 / std::max(freedom, 1.0),
                       squares_m2[anchor] / std::max(own.freedom(Model::affine), 1.0)});
         const AnchorCalibration line = own.line(Model::affine);
         for (RangeError& link : errors[anchor]) {
@@ -165,7 +165,7 @@ RangeErrors screened_errors(const Survey& survey, const PointSet& points) {
     for (std::size_t anchor = 0; anchor < errors.size(); ++anchor) {
         if (!lines[anchor].empty()) {
             mark_suspects(errors[anchor], lines[anchor],
-                          std::max({least_deviation_m, typical_m, own_m[anchor]}));
+                          std::max({least_spread_m, typical_m, own_m[anchor]}));
         }
     }
     for (int pass = 0; pass < 4 && readmit(errors); ++pass) {

@@ -9,7 +9,7 @@
 namespace rangerig::motion {
 namespace {
 
-constexpr double least_noise_m = 0.003;
+constexpr double least_etoa_noise_m = 0.003;
 
 /// The deviation of the clear ranges' innovations among the latest, of which two in three may be blocked.
 /// When the track is lost all are large, so the gates open and the next fixes find it.
@@ -30,7 +30,7 @@ public:
             sum_m2 += square(sorted[taken++]);
         }
         return std::max(std::sqrt(sum_m2 / static_cast<double>(std::max<std::size_t>(taken, 1))),
-                        least_noise_m);
+                        least_etoa_noise_m);
     }
 
 private:

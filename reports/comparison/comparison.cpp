@@ -47,12 +47,16 @@ Measured measured(const Json& json, const std::string& metric) {
 
 Json parsed(const ComparedReport& report) {
     bool too_deep = false;
-    Json json = Json::parse(report.json, [&](int depth, Json::parse_event_t, Json&) {
-        too_deep = too_deep || depth > 32;
-        return !too_deep;
-    }, false);
+    Json json = Json::parse(
+        report.json,
+        [&](int depth, Json::parse_event_t, Json&) {
+            too_deep = too_deep || depth > 32;
+            return !too_deep;
+        },
+        false);
     if (too_deep || !member(json, {"estimators"}).is_object() || text(json, {"verdict"}).empty()) {
-        throw InputError({report.name}, "this is not a report.json of rangerig's. Make one with run, analyze or evaluate.");
+        throw InputError({report.name},
+                         "this is not a report.json of rangerig's. Make one with run, analyze or evaluate.");
     }
     if (number(json, "format") != 1.0) {
         throw InputError({report.name}, "this report is not of format 1. Compare it with a newer rangerig.");
@@ -61,9 +65,13 @@ Json parsed(const ComparedReport& report) {
 }
 
 Comparison::Session session_of(const std::string& name, const Json& json) {
-    Comparison::Session session{name, text(json, {"source"}), text(json, {"verdict"}), text(json, {"id"}),
+    Comparison::Session session{name,
+                                text(json, {"source"}),
+                                text(json, {"verdict"}),
+                                text(json, {"id"}),
                                 text(json, {"started"}),
-                                std::string(trim(text(json, {"particulars", "unit"}) + " " + text(json, {"particulars", "serial_number"}))),
+                                std::string(trim(text(json, {"particulars", "unit"}) + " " +
+                                                 text(json, {"particulars", "serial_number"}))),
                                 text(json, {"calibration", "model"})};
     for (const Json& warning : member(json, {"warnings"})) {
         const std::string code = text(warning, {"code"});
@@ -75,7 +83,8 @@ Comparison::Session session_of(const std::string& name, const Json& json) {
 }
 
 /// The keys of one object in any of the reports, in order of first appearance.
-std::vector<std::string> names_under(const std::vector<Json>& reports, std::initializer_list<std::string> path) {
+std::vector<std::string> names_under(const std::vector<Json>& reports,
+                                     std::initializer_list<std::string> path) {
     Json names = Json::object();
     for (const Json& report : reports) {
         for (const auto& item : member(report, path).items()) {
@@ -91,23 +100,28 @@ std::vector<std::string> names_under(const std::vector<Json>& reports, std::init
 
 class Comparer {
 public:
-    Comparer(const std::vector<Json>& reports, Comparison& comparison) : reports_(reports), comparison_(comparison) {}
+    Comparer(const std::vector<Json>& reports, Comparison& comparison)
+        : reports_(reports), comparison_(comparison) {}
 
     /// Figures of independent sessions: the uncertainties of the two add in quadrature.
-    void add(Subject subject, const std::string& name, const std::string& metric, std::initializer_list<std::string> path) {
+    void add(Subject subject, const std::string& name, const std::string& metric,
+             std::initializer_list<std::string> path) {
         Quantity quantity{subject, name, metric};
         for (std::size_t i = 0; i < reports_.size(); ++i) {
             const Measured now = quantity.values.emplace_back(measured(member(reports_[i], path), metric));
             const Measured first = quantity.values.front();
             const bool comparable = i > 0 && (!metric.ends_with("_offset") || is_affine(i) == is_affine(0));
-            quantity.changes.push_back(comparable ? Measured{now.value - first.value, std::hypot(now.uncertainty, first.uncertainty)} : Measured{});
+            quantity.changes.push_back(
+                comparable ? Measured{now.value - first.value, std::hypot(now.uncertainty, first.uncertainty)}
+                           : Measured{});
         }
         keep(std::move(quantity));
     }
 
     /// The mean over the placements that all sessions share. What is particular to a point, its multipath
     /// and its survey, cancels in the difference there, so this sees smaller changes than `add` can.
-    void add_paired(Subject subject, const std::string& name, const std::string& metric, const std::vector<ByPlacement>& sessions) {
+    void add_paired(Subject subject, const std::string& name, const std::string& metric,
+                    const std::vector<ByPlacement>& sessions) {
         std::vector<std::string> shared;
         for (const auto& entry : sessions.front()) {
             if (std::all_of(sessions.begin(), sessions.end(), [&](const ByPlacement& session) {
@@ -121,7 +135,8 @@ public:
         }
         const auto count = static_cast<double>(shared.size());
         const auto mean_of = [&](const std::vector<double>& values) {
-            return Measured{mean(values), student_t_95(count - 1.0) * std::sqrt(sample_variance(values) / count)};
+            return Measured{mean(values),
+                            student_t_95(count - 1.0) * std::sqrt(sample_variance(values) / count)};
         };
         Quantity quantity{subject, name, metric};
         for (const ByPlacement& session : sessions) {
@@ -145,11 +160,14 @@ public:
     }
 
     /// That model splits an error between scale and offset; the others give each of them all of it.
-    [[nodiscard]] bool is_affine(std::size_t session) const { return comparison_.sessions[session].model == "affine"; }
+    [[nodiscard]] bool is_affine(std::size_t session) const {
+        return comparison_.sessions[session].model == "affine";
+    }
 
 private:
     void keep(Quantity quantity) {
-        if (std::any_of(quantity.values.begin(), quantity.values.end(), [](Measured m) { return std::isfinite(m.value); })) {
+        if (std::any_of(quantity.values.begin(), quantity.values.end(),
+                        [](Measured m) { return std::isfinite(m.value); })) {
             comparison_.quantities.push_back(std::move(quantity));
         }
     }
@@ -228,11 +246,13 @@ bool Comparison::Quantity::drifted() const {
 }
 
 bool Comparison::simulated() const {
-    return std::any_of(sessions.begin(), sessions.end(), [](const Session& session) { return session.source == "simulated"; });
+    return std::any_of(sessions.begin(), sessions.end(),
+                       [](const Session& session) { return session.source == "simulated"; });
 }
 
 std::size_t Comparison::drifts() const {
-    return static_cast<std::size_t>(std::count_if(quantities.begin(), quantities.end(), [](const Quantity& q) { return q.drifted(); }));
+    return static_cast<std::size_t>(
+        std::count_if(quantities.begin(), quantities.end(), [](const Quantity& q) { return q.drifted(); }));
 }
 
 Comparison compare(const std::vector<ComparedReport>& reports) {
@@ -255,8 +275,11 @@ Comparison compare(const std::vector<ComparedReport>& reports) {
     for (std::size_t i = 0; i < all.size(); ++i) {
         const std::string& name = comparison.sessions[i].name;
         if (comparer.is_affine(i) != comparer.is_affine(0)) {
-            comparison.warnings.push_back({"different-models", fmt::format("Only one of {} and {} has the affine model, so their "
-                "offsets are not compared. Analyse both with the same --model.", reports[0].name, name)});
+            comparison.warnings.push_back(
+                {"different-models",
+                 fmt::format("Only one of {} and {} has the affine model, so their "
+                             "offsets are not compared. Analyse both with the same --model.",
+                             reports[0].name, name)});
         }
         if (member(all[i], {"finished"}) == false) {
             comparison.warnings.push_back({"unfinished", name + " is an unfinished session."});
@@ -266,13 +289,19 @@ Comparison compare(const std::vector<ComparedReport>& reports) {
 }
 
 std::string comparison_json(const Comparison& comparison) {
-    Json json{{"format", 1}, {"version", program_version()}, {"simulated", comparison.simulated()}, {"drifts", comparison.drifts()}};
+    Json json{{"format", 1},
+              {"version", program_version()},
+              {"simulated", comparison.simulated()},
+              {"drifts", comparison.drifts()}};
     for (const char* list : {"sessions", "figures", "warnings"}) {
         json[list] = Json::array();
     }
     for (const Comparison::Session& session : comparison.sessions) {
-        json["sessions"].push_back({{"name", session.name}, {"id", session.id}, {"source", session.source},
-                                    {"verdict", session.verdict}, {"model", session.model}});
+        json["sessions"].push_back({{"name", session.name},
+                                    {"id", session.id},
+                                    {"source", session.source},
+                                    {"verdict", session.verdict},
+                                    {"model", session.model}});
     }
     for (const Quantity& quantity : comparison.quantities) {
         json["figures"].push_back(quantity_json(quantity));

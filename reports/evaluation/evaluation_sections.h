@@ -7,6 +7,7 @@
 namespace rangerig {
 
 /// The two tracks on a map, the error against time, and the relative error.
-void add_evaluation_sections(const Track& track, const RelativeErrors& relative, const Scores& scores, Report& report);
+void add_evaluation_sections(const Track& track, const RelativeErrors& relative, const Scores& scores,
+                             Report& report);
 
 }  // namespace rangerig

@@ -15,7 +15,8 @@ Quaternion orientation_at(const TrackFile& truth, double time_s) {
         return truth.orientations[i];
     }
     const double from_s = truth.poses[i - 1].time_s;
-    return between(truth.orientations[i - 1], truth.orientations[i], (time_s - from_s) / (after->time_s - from_s));
+    return between(truth.orientations[i - 1], truth.orientations[i],
+                   (time_s - from_s) / (after->time_s - from_s));
 }
 
 /// 10 m, or the largest of 1 m, 0.1 m and 0.01 m that gives a short track ten intervals.

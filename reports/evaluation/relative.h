@@ -9,7 +9,7 @@ namespace rangerig {
 
 struct RelativeErrors {
     double interval_m = 0.0;
-    bool in_own_frames = false;  ///< both tracks have orientations
+    bool in_own_frames = false;   ///< both tracks have orientations
     std::vector<double> times_s;  ///< at the end of each interval
     std::vector<double> errors_m;
 };

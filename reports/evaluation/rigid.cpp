@@ -46,7 +46,8 @@ double RigidMotion::angle_rad() const {
 }
 
 // R = U diag(1, 1, det(U V')) V' from the SVD of the cross-covariance: Umeyama, IEEE PAMI 13(4), 1991.
-std::optional<RigidMotion> best_alignment(const std::vector<Vec3>& estimate_m, const std::vector<Vec3>& truth_m) {
+std::optional<RigidMotion> best_alignment(const std::vector<Vec3>& estimate_m,
+                                          const std::vector<Vec3>& truth_m) {
     if (estimate_m.empty()) {
         return std::nullopt;
     }
@@ -68,7 +69,8 @@ std::optional<RigidMotion> best_alignment(const std::vector<Vec3>& estimate_m, c
         const Eigen::JacobiSVD<Eigen::Matrix3d> svd(cross, Eigen::ComputeFullU | Eigen::ComputeFullV);
         Eigen::Matrix3d u = svd.matrixU();
         u.col(2) *= u.determinant() * svd.matrixV().determinant() < 0.0 ? -1.0 : 1.0;
-        motion.rotation = as_array(Eigen::Quaterniond(Eigen::Matrix3d(u * svd.matrixV().transpose())).normalized());
+        motion.rotation =
+            as_array(Eigen::Quaterniond(Eigen::Matrix3d(u * svd.matrixV().transpose())).normalized());
     }
     motion.translation_m = to_m - rotated(motion.rotation, from_m);
     return motion;

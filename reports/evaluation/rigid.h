@@ -27,6 +27,7 @@ struct RigidMotion {
 
 /// The rotation and translation that bring `estimate_m` nearest to `truth_m` in least squares, with no scale
 /// and no reflection. If both tracks are level it turns about z alone. Empty if either stands still.
-std::optional<RigidMotion> best_alignment(const std::vector<Vec3>& estimate_m, const std::vector<Vec3>& truth_m);
+std::optional<RigidMotion> best_alignment(const std::vector<Vec3>& estimate_m,
+                                          const std::vector<Vec3>& truth_m);
 
 }  // namespace rangerig

@@ -107,7 +107,7 @@ void draw_path(const Site& site, const Segment& segment, SiteMap& map) {
     }
 }
 
-SiteMap map_of(const Site& site, const Segment& segment) {
+SiteMap setup_map(const Site& site, const Segment& segment) {
     SiteMap map{.title = segment.step.name, .obstacles = segment.step.obstacles, .show_points = false};
     if (segment.step.kind == StepKind::move) {
         draw_path(site, segment, map);
@@ -159,7 +159,7 @@ void add_obstacles_section(const Analysis& analysis, const std::vector<Compariso
             const Segment& segment = *step.survey.segment;
             if (!segment.step.obstacles.empty() && maps.panels.size() < most_maps &&
                 drawn.emplace(comparison.target, segment.step.setup).second) {
-                maps.panels.emplace_back(map_of(analysis.recording.plan.site, segment));
+                maps.panels.emplace_back(setup_map(analysis.recording.plan.site, segment));
                 sentences += sentence_of(step.survey);
             }
         }

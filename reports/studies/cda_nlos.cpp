@@ -11,7 +11,7 @@
 namespace rangerig {
 namespace {
 
-constexpr std::array<std::string_view, 4> estimators{"cda", "pf-gaussian", "pf-cda", "pf-mixture"};
+constexpr std::array<std::string_view, 4> cda_estimators{"cda", "pf-gaussian", "pf-cda", "pf-mixture"};
 constexpr std::array published_m{no_value, 2.23, 1.27, no_value};
 constexpr std::size_t baseline = 1;
 constexpr std::array nlos_rates{0.3, 0.1, 0.5};  // the reference first
@@ -45,14 +45,14 @@ Scene scene_of(std::uint64_t seed, double nlos_rate) {
     return scene;
 }
 
-using Errors = std::array<std::array<double, estimators.size()>, nlos_rates.size()>;
+using CdaErrors = std::array<std::array<double, cda_estimators.size()>, nlos_rates.size()>;
 
-Errors run_trial(std::uint64_t seed) {
-    Errors errors_m{};
+CdaErrors cda_trial(std::uint64_t seed) {
+    CdaErrors errors_m{};
     for (std::size_t c = 0; c < nlos_rates.size(); ++c) {
         const Scene scene = scene_of(seed, nlos_rates[c]);
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
-            const auto estimates = estimates_of(estimators[e], scene.setup, scene.samples);
+        for (std::size_t e = 0; e < cda_estimators.size(); ++e) {
+            const auto estimates = estimates_of(cda_estimators[e], scene.setup, scene.samples);
             errors_m[c][e] =
                 estimates.empty() ? no_value : horizontal_length(estimates.back().position_m - scene.truth_m);
         }
@@ -60,13 +60,13 @@ Errors run_trial(std::uint64_t seed) {
     return errors_m;
 }
 
-Plate example_plate(std::uint64_t seed) {
+Plate cda_plate(std::uint64_t seed) {
     const Scene scene = scene_of(seed, nlos_rates[0]);
     Plate plate{
         .caption =
             "The first trial's last draw of particles over each likelihood. Each panel has its own scale.",
         .across = 3};
-    for (const std::string_view name : estimators) {
+    for (const std::string_view name : cda_estimators) {
         if (auto map = particle_plot(estimator_kind(name), scene.setup, scene.samples, 0.0, scene.truth_m)) {
             plate.panels.emplace_back(std::move(*map));
         }
@@ -99,16 +99,16 @@ Study cda_nlos_study(const StudyOptions& options) {
             {"Particles", "Spread 3 m on each axis, as a stratified sample; at most 10 draws"},
             {"Mixture", "3 components, started on the median fix with growing widths"},
             {"Flat triples", "Left out when the triangle's height is under a tenth of its longest side"}}};
-    const auto outcomes = run_trials(study.trials, options, run_trial);
+    const auto outcomes = run_trials(study.trials, options, cda_trial);
     Chart distribution{.x = {.label = "Error (m)", .low = 0.0, .high = 8.0},
                        .y = {.label = "Trials (%)", .low = 0.0, .high = 100.0}};
     for (std::size_t c = 0; c < nlos_rates.size(); ++c) {
         const std::string scenario = fmt::format("{:.0f} % blocked", 100.0 * nlos_rates[c]);
         const auto errors_of = [&](std::size_t e) {
-            return column(outcomes, [&](const Errors& errors) { return errors[c][e]; });
+            return column(outcomes, [&](const CdaErrors& errors) { return errors[c][e]; });
         };
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
-            const std::string name(estimators[e]);
+        for (std::size_t e = 0; e < cda_estimators.size(); ++e) {
+            const std::string name(cda_estimators[e]);
             const std::vector<double> errors_m = errors_of(e);
             study.findings.push_back(
                 {scenario, name, "rms", rms_interval(errors_m), c == 0 ? published_m[e] : no_value});
@@ -121,8 +121,8 @@ Study cda_nlos_study(const StudyOptions& options) {
                 distribution.series.push_back(distribution_series(name, static_cast<int>(e), errors_m));
             }
         }
-        for (std::size_t e = baseline + 1; e < estimators.size(); ++e) {
-            study.findings.push_back({scenario, std::string(estimators[e]), "rms_reduction_share",
+        for (std::size_t e = baseline + 1; e < cda_estimators.size(); ++e) {
+            study.findings.push_back({scenario, std::string(cda_estimators[e]), "rms_reduction_share",
                                       rms_reduction(errors_of(e), errors_of(baseline)),
                                       c == 0 ? 1.0 - published_m[e] / published_m[baseline] : no_value});
         }
@@ -130,7 +130,7 @@ Study cda_nlos_study(const StudyOptions& options) {
     study.sections.push_back({.title = "Errors and particles",
                               .blocks = {Plate{"Distribution of the error with 30 % of the links blocked.",
                                                {std::move(distribution)}},
-                                         example_plate(trial_seed(options.seed, 0))}});
+                                         cda_plate(trial_seed(options.seed, 0))}});
     return study;
 }
 

@@ -13,14 +13,14 @@
 namespace rangerig {
 namespace {
 
-constexpr std::array estimators{"least-squares", "dead-reckoning", "etoa", "etoa-ukf", "fusion"};
+constexpr std::array etoa_estimators{"least-squares", "dead-reckoning", "etoa", "etoa-ukf", "fusion"};
 constexpr std::size_t trilateration = 0;
 constexpr std::size_t etoa = 2;
 constexpr std::size_t etoa_ukf = 3;
 
-using ByEstimator = std::array<double, estimators.size()>;
+using ByEstimator = std::array<double, etoa_estimators.size()>;
 
-struct Outcome {
+struct EtoaOutcome {
     ByEstimator standing_rms_m{};
     ByEstimator clear_rms_m{};
     ByEstimator screened_rms_m{};
@@ -47,9 +47,9 @@ Analysis analysis_of(const Recording& recording) {
     return prepare_analysis(recording, {}, {.ranges = true, .odometry = true});
 }
 
-Outcome outcome_of(const Recording& recording) {
+EtoaOutcome outcome_of(const Recording& recording) {
     const Analysis analysis = analysis_of(recording);
-    Outcome outcome;
+    EtoaOutcome outcome;
     for (const Segment& segment : recording.segments) {
         const bool standing = segment.step.kind == StepKind::still;
         if (!standing && segment.step.kind != StepKind::move) {
@@ -57,7 +57,7 @@ Outcome outcome_of(const Recording& recording) {
         }
         EstimatorSetup setup = analysis.setup_for(segment.step);
         setup.moving = true;  // a standing robot is tracked without being told that it stands
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
+        for (std::size_t e = 0; e < etoa_estimators.size(); ++e) {
             const std::vector<double> errors_m = scored_errors_m(run_track(analysis, e, segment, setup));
             ByEstimator& rms_m = standing                         ? outcome.standing_rms_m
                                  : segment.step.obstacles.empty() ? outcome.clear_rms_m
@@ -74,7 +74,7 @@ Outcome outcome_of(const Recording& recording) {
     return outcome;
 }
 
-Plate example_plate(const Recording& recording) {
+Plate etoa_plate(const Recording& recording) {
     const Analysis analysis = analysis_of(recording);
     const Segment& run =
         *std::find_if(recording.segments.begin(), recording.segments.end(),
@@ -91,7 +91,7 @@ Plate example_plate(const Recording& recording) {
             track_m.push_back(scored.estimate.position_m);
         }
         plate.panels.emplace_back(
-            SiteMap{.title = estimators[e],
+            SiteMap{.title = etoa_estimators[e],
                     .series = {path_series("True path", Series::Style::dashed, Series::truth, truth_m),
                                path_series("Estimates", Series::Style::dots, 0, track_m)},
                     .obstacles = run.step.obstacles,
@@ -138,32 +138,32 @@ Study etoa_obstacles_study(const StudyOptions& options) {
              "widening while a beacon stays rejected"}}};
     const auto outcomes = run_trials(study.trials, options,
                                      [&](std::uint64_t seed) { return outcome_of(simulate(plan, seed)); });
-    const auto pick = [&](ByEstimator Outcome::*figure, std::size_t e) {
-        return column(outcomes, [&](const Outcome& outcome) { return (outcome.*figure)[e]; });
+    const auto pick = [&](ByEstimator EtoaOutcome::*figure, std::size_t e) {
+        return column(outcomes, [&](const EtoaOutcome& outcome) { return (outcome.*figure)[e]; });
     };
     auto& findings = study.findings;
-    findings.push_back({"Standing", estimators[trilateration], "rms",
-                        rms_interval(pick(&Outcome::standing_rms_m, trilateration)), 0.05});
-    findings.push_back({"Standing", estimators[etoa_ukf], "rms",
-                        rms_interval(pick(&Outcome::standing_rms_m, etoa_ukf)), 0.01});
-    for (const auto& [scenario, figure] :
-         {std::pair("Clear room", &Outcome::clear_rms_m), std::pair("Screens", &Outcome::screened_rms_m)}) {
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
-            findings.push_back({scenario, estimators[e], "rms", rms_interval(pick(figure, e))});
+    findings.push_back({"Standing", etoa_estimators[trilateration], "rms",
+                        rms_interval(pick(&EtoaOutcome::standing_rms_m, trilateration)), 0.05});
+    findings.push_back({"Standing", etoa_estimators[etoa_ukf], "rms",
+                        rms_interval(pick(&EtoaOutcome::standing_rms_m, etoa_ukf)), 0.01});
+    for (const auto& [scenario, figure] : {std::pair("Clear room", &EtoaOutcome::clear_rms_m),
+                                           std::pair("Screens", &EtoaOutcome::screened_rms_m)}) {
+        for (std::size_t e = 0; e < etoa_estimators.size(); ++e) {
+            findings.push_back({scenario, etoa_estimators[e], "rms", rms_interval(pick(figure, e))});
         }
     }
-    findings.push_back(
-        {"Screens", estimators[etoa], "max", mean_interval(pick(&Outcome::screened_max_m, etoa)), 0.40});
-    findings.push_back(
-        {"Screens", estimators[etoa], "rms_reduction_share",
-         rms_reduction(pick(&Outcome::screened_rms_m, etoa), pick(&Outcome::screened_rms_m, trilateration)),
-         0.5});
+    findings.push_back({"Screens", etoa_estimators[etoa], "max",
+                        mean_interval(pick(&EtoaOutcome::screened_max_m, etoa)), 0.40});
+    findings.push_back({"Screens", etoa_estimators[etoa], "rms_reduction_share",
+                        rms_reduction(pick(&EtoaOutcome::screened_rms_m, etoa),
+                                      pick(&EtoaOutcome::screened_rms_m, trilateration)),
+                        0.5});
     findings.push_back(
         {"Screens", "", "blocked_share",
-         mean_interval(column(outcomes, [](const Outcome& outcome) { return outcome.blocked_share; })),
+         mean_interval(column(outcomes, [](const EtoaOutcome& outcome) { return outcome.blocked_share; })),
          0.66});
     study.sections.push_back(
-        {.title = "One run", .blocks = {example_plate(simulate(plan, trial_seed(options.seed, 0)))}});
+        {.title = "One run", .blocks = {etoa_plate(simulate(plan, trial_seed(options.seed, 0)))}});
     return study;
 }
 

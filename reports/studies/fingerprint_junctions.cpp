@@ -95,10 +95,10 @@ std::vector<std::vector<Vec3>> tracks_of(const Walk& walk, const std::vector<Vec
     return tracks;
 }
 
-using Errors = std::array<std::array<double, 5>, walks.size()>;
+using WalkErrors = std::array<std::array<double, 5>, walks.size()>;
 
-Errors run_trial(std::uint64_t seed) {
-    Errors errors_m{};
+WalkErrors walk_trial(std::uint64_t seed) {
+    WalkErrors errors_m{};
     for (std::size_t w = 0; w < walks.size(); ++w) {
         const std::vector<Vec3> truth_m = true_walk_m(walks[w].speed_m_s);
         const auto tracks = tracks_of(walks[w], truth_m, seed);
@@ -130,7 +130,7 @@ Table settled_covariance() {
     return table;
 }
 
-Plate example_plate(std::uint64_t seed) {
+Plate walk_plate(std::uint64_t seed) {
     const std::vector<Vec3> truth_m = true_walk_m(walks[0].speed_m_s);
     const auto tracks = tracks_of(walks[0], truth_m, seed);
     Plate plate{.caption = fmt::format("The first trial at {}.", walks[0].name)};
@@ -172,17 +172,17 @@ Study fingerprint_junctions_study(const StudyOptions& options) {
             {"When the walker is in a zone", "When the predicted position is"},
             {"The first state",
              "The first fix, at rest, and not the origin, which UTM coordinates would rule out"}}};
-    const auto outcomes = run_trials(study.trials, options, run_trial);
+    const auto outcomes = run_trials(study.trials, options, walk_trial);
     for (std::size_t w = 0; w < walks.size(); ++w) {
         for (std::size_t t = 0; t <= filters().size(); ++t) {
             const Interval error_m =
-                mean_interval(column(outcomes, [&](const Errors& errors) { return errors[w][t]; }));
+                mean_interval(column(outcomes, [&](const WalkErrors& errors) { return errors[w][t]; }));
             study.findings.push_back({walks[w].name, t == 0 ? "knn" : filters()[t - 1].name, "mean", error_m,
                                       t == 0 ? mean_fix_error_m : filters()[t - 1].published_m});
         }
     }
     study.summary.push_back(settled_covariance());
-    study.sections.push_back({.title = "One walk", .blocks = {example_plate(trial_seed(options.seed, 0))}});
+    study.sections.push_back({.title = "One walk", .blocks = {walk_plate(trial_seed(options.seed, 0))}});
     return study;
 }
 

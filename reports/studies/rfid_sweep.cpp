@@ -15,10 +15,10 @@ struct Entrant {
     bool told_start;
 };
 
-constexpr std::array<Entrant, 4> estimators{{{"proximity", "proximity", false},
-                                             {"proximity-kf", "proximity-kf", false},
-                                             {"proximity-dr", "proximity-dr", true},
-                                             {"proximity-dr, start unknown", "proximity-dr", false}}};
+constexpr std::array<Entrant, 4> entrants{{{"proximity", "proximity", false},
+                                           {"proximity-kf", "proximity-kf", false},
+                                           {"proximity-dr", "proximity-dr", true},
+                                           {"proximity-dr, start unknown", "proximity-dr", false}}};
 constexpr std::size_t steps = 25;
 constexpr std::size_t reaches = 20;
 constexpr double shortest_reach_m = 8.0;
@@ -101,28 +101,28 @@ double rmse_m(const std::vector<Estimate>& estimates, const std::vector<Vec3>& t
                                 : std::sqrt(squares_m2 / static_cast<double>(estimates.size() - 1));
 }
 
-struct Outcome {
-    std::array<std::array<double, estimators.size()>, cases.size()> swept_m{};
-    std::array<std::array<double, reaches>, estimators.size()> first_case_m{};
+struct RfidOutcome {
+    std::array<std::array<double, entrants.size()>, cases.size()> swept_m{};
+    std::array<std::array<double, reaches>, entrants.size()> first_case_m{};
 };
 
-Outcome run_trial(std::uint64_t seed) {
-    Outcome outcome;
+RfidOutcome rfid_trial(std::uint64_t seed) {
+    RfidOutcome outcome;
     Random random(seed);
     EstimatorSetup started = tag_grid();
     started.start = Pose{};
     for (std::size_t c = 0; c < cases.size(); ++c) {
-        std::array<std::array<double, reaches>, estimators.size()> errors_m{};
+        std::array<std::array<double, reaches>, entrants.size()> errors_m{};
         for (std::size_t r = 0; r < reaches; ++r) {
             const Drive run = drive(cases[c], shortest_reach_m + static_cast<double>(r), random);
-            for (std::size_t e = 0; e < estimators.size(); ++e) {
+            for (std::size_t e = 0; e < entrants.size(); ++e) {
                 errors_m[e][r] =
-                    rmse_m(estimates_of(estimators[e].estimator,
-                                        estimators[e].told_start ? started : tag_grid(), run.samples),
+                    rmse_m(estimates_of(entrants[e].estimator, entrants[e].told_start ? started : tag_grid(),
+                                        run.samples),
                            run.truth_m);
             }
         }
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
+        for (std::size_t e = 0; e < entrants.size(); ++e) {
             outcome.swept_m[c][e] = mean(finite_only(errors_m[e]));
         }
         outcome.first_case_m = c == 0 ? errors_m : outcome.first_case_m;
@@ -130,14 +130,14 @@ Outcome run_trial(std::uint64_t seed) {
     return outcome;
 }
 
-Plate sweep_plate(const std::vector<Outcome>& outcomes) {
+Plate sweep_plate(const std::vector<RfidOutcome>& outcomes) {
     Chart chart{.x = {"Mean detection range (m)"}, .y = {.label = "RMS error (m)", .low = 0.0}};
-    for (std::size_t e = 0; e < estimators.size(); ++e) {
+    for (std::size_t e = 0; e < entrants.size(); ++e) {
         Series& series =
-            chart.series.emplace_back(Series{estimators[e].label, Series::Style::line, static_cast<int>(e)});
+            chart.series.emplace_back(Series{entrants[e].label, Series::Style::line, static_cast<int>(e)});
         for (std::size_t r = 0; r < reaches; ++r) {
             const Interval error_m = mean_interval(
-                column(outcomes, [&](const Outcome& outcome) { return outcome.first_case_m[e][r]; }));
+                column(outcomes, [&](const RfidOutcome& outcome) { return outcome.first_case_m[e][r]; }));
             series.points.push_back({shortest_reach_m + static_cast<double>(r), error_m.value});
             series.half_widths.push_back(error_m.high - error_m.value);
         }
@@ -168,13 +168,13 @@ Study rfid_sweep_study(const StudyOptions& options) {
                      "proximity-dr is told where the run starts, as the published P0 = I implies; its second "
                      "row shows it without. proximity-kf starts from its first fix with an unknown velocity"},
                     {"A step with no tag", "Gives no fix, and counts only for proximity-dr"}}};
-    const auto outcomes = run_trials(study.trials, options, run_trial);
+    const auto outcomes = run_trials(study.trials, options, rfid_trial);
     for (std::size_t c = 0; c < cases.size(); ++c) {
-        for (std::size_t e = 0; e < estimators.size(); ++e) {
+        for (std::size_t e = 0; e < entrants.size(); ++e) {
             const Interval error_m = mean_interval(
-                column(outcomes, [&](const Outcome& outcome) { return outcome.swept_m[c][e]; }));
+                column(outcomes, [&](const RfidOutcome& outcome) { return outcome.swept_m[c][e]; }));
             study.findings.push_back(
-                {cases[c].name, estimators[e].label, "rms", error_m,
+                {cases[c].name, entrants[e].label, "rms", error_m,
                  e == 0 ? cases[c].published_unfiltered_m : cases[c].published_filtered_m});
         }
     }

@@ -147,8 +147,9 @@ std::string BlockWriter::html(const Plate& plate) {
             panels += svg::draw_chart(*chart, width_px, detail_.grain_px, legend);
         } else {
             const auto& map = std::get<SiteMap>(plate.panels[i]);
-const Site nowhere;
-panels += svg::draw_map(map, map.other_plane ? nowhere : site_, width_px, detail_.grain_px, legend);
+            const Site nowhere;
+            panels +=
+                svg::draw_map(map, map.other_plane ? nowhere : site_, width_px, detail_.grain_px, legend);
             drew_map_ = true;
         }
         panels += i % across == across - 1 || i + 1 == shown ? "</div>\n" : "";

@@ -82,8 +82,7 @@ std::vector<Fact> particulars_of(const Recording& recording, const Identity& ide
                                            : "Uncertainty not stated"}};
     const std::size_t incidents = recording.incidents.size();
     for (Fact fact :
-         {Fact{"Plan", file_name(plan.files.name)},
-          Fact{"Devices", equipment_of(plan)},
+         {Fact{"Plan", file_name(plan.files.name)}, Fact{"Devices", equipment_of(plan)},
           Fact{"Calibration file", file_name(recording.calibration_name)},
           Fact{"Program", "rangerig " + std::string(program_version())}, given("Departures", "departures"),
           Fact{"Incidents",

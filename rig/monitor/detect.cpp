@@ -11,7 +11,7 @@
 namespace rangerig::monitor {
 namespace {
 
-constexpr std::size_t most_bytes = 65536;
+constexpr std::size_t most_listened_bytes = 65536;
 
 bool better(const DriverFit& a, const DriverFit& b) {
     return std::tuple(a.samples > 0, a.good_frames) > std::tuple(b.samples > 0, b.good_frames);
@@ -46,9 +46,9 @@ std::vector<int> rates_to_try() {
     return rates;
 }
 
-class Search {
+class Detection {
 public:
-    Search(const Target& target, double dwell_s) : source_(target.open()), dwell_s_(dwell_s) {}
+    Detection(const Target& target, double dwell_s) : source_(target.open()), dwell_s_(dwell_s) {}
 
     void run(const std::vector<int>& rates) {
         if (!source_.set_line({.baud = rates.front()})) {
@@ -110,7 +110,7 @@ private:
         }
         std::cerr << fmt::format("Listening at {} baud\n", baud);
         // An adapter may still hold bytes that it took at the rate before.
-        source_.gather(0.05, most_bytes);
+        source_.gather(0.05, most_listened_bytes);
         return listen();
     }
 
@@ -120,10 +120,10 @@ private:
         std::string bytes;
         std::optional<DriverFit> fit;
         do {
-            bytes += source_.gather(std::min(look_every_s, dwell_s_), most_bytes);
+            bytes += source_.gather(std::min(look_every_s, dwell_s_), most_listened_bytes);
             fit = best_fit(bytes);
         } while (!beyond_doubt(fit) && !source_.ended() && source_.now_s() < until_s &&
-                 bytes.size() < most_bytes);
+                 bytes.size() < most_listened_bytes);
         heard_ = bytes.size() > heard_.size() ? bytes : heard_;
         return fit;
     }
@@ -157,7 +157,7 @@ std::optional<DriverFit> best_fit(std::string_view bytes) {
 }
 
 ExitCode detect(const Target& target, bool one_rate, double dwell_s) {
-    Search search(target, dwell_s);
+    Detection search(target, dwell_s);
     search.run(one_rate ? std::vector{target.line.baud} : rates_to_try());
     return search.report();
 }
