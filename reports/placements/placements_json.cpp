@@ -37,15 +37,14 @@ Json links_json(const Findings& findings) {
 }
 
 Json calibration_json(const Findings& findings) {
-    using Origin = Findings::Origin;
     const StatedCalibration& stated = findings.calibration;
     Json json;
     json["model"] = stated.applied.model;
     json["requested_model"] = findings.plan().calibration_model;
-    json["source"] = findings.origin == Origin::file         ? "file"
-                     : findings.origin == Origin::pairs      ? "pairs"
-                     : findings.origin == Origin::placements ? "placements"
-                                                             : "none";
+    json["source"] = findings.origin == Findings::Origin::file         ? "file"
+                     : findings.origin == Findings::Origin::pairs      ? "pairs"
+                     : findings.origin == Findings::Origin::placements ? "placements"
+                                                                       : "none";
     json["in_sample"] = findings.in_sample;
     json["anchors"] = Json::object();
     for (std::size_t i = 0; i < stated.anchors.size(); ++i) {

@@ -55,7 +55,7 @@ public:
 
     void wake(double now_s, DriverOutput& out) override {
         if (asked_) {
-            out.readings.push_back({now_s, RangeReading{format_.anchors().spelt(*asked_)}});
+            out.readings.emplace_back(Reading{now_s}).value = RangeReading{format_.anchors().spelt(*asked_)};
             asked_.reset();
             if (!format_.names_anchors()) {
                 deadline_s_ = now_s + quiet_timeouts * commands_.timeout_s;
