@@ -13,7 +13,7 @@ test_packages=(
 )
 lint_packages=(git python3 clang-format clang-tidy node-typescript)
 fuzz_packages=(clang libclang-rt-14-dev)
-bench_packages=(libbenchmark-dev liborocos-bfl-dev libopencv-video-dev python3 python3-numpy python3-scipy)
+bench_packages=(libbenchmark-dev liborocos-bfl-dev libopencv-video-dev python3 python3-numpy python3-scipy time)
 package_packages=("${firmware_packages[@]}" dpkg-dev file git)
 
 install_missing() {

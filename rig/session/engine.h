@@ -51,6 +51,7 @@ public:
     [[nodiscard]] std::uint64_t token() const { return token_; }
     [[nodiscard]] const std::vector<LiveEstimate>& estimates() const { return live_.estimates(); }
     [[nodiscard]] SessionStatus status(double now_s) const;
+    [[nodiscard]] const std::vector<JournalEntry>& journal() const { return journal_; }
 
     /// The caller takes what has gathered in these and clears them.
     std::vector<JournalEntry>& journal() { return journal_; }
