@@ -43,8 +43,10 @@ public:
             Link& link = links_[i];
             link.latest.used = link.latest.used && (!moving_ || time_s - link.latest.time_s <= most_age_s_);
             const bool fresh = link.answered && link.latest.used;
-            // Some devices range in bursts. While the tag stands, an anchor not asked keeps its last range.
-            if (fresh || (!moving_ && !link.asked && link.screen.count() > 0.0)) {
+            // Some devices range in bursts or in no fixed order, so an anchor not asked keeps its last range.
+            const bool kept =
+                moving_ ? time_s - link.latest.time_s <= most_age_s_ : link.screen.count() > 0.0;
+            if (fresh || (!link.asked && kept && std::isfinite(link.sound_m))) {
                 set_.add(i, {link.anchor_m, link.sound_m, deviation_m_}, !link.screen.confirmed());
             }
             news = news || fresh;
@@ -75,7 +77,7 @@ private:
         Vec3 anchor_m;
         LinkScreen screen;
         Innovation latest;
-        double sound_m = 0.0;
+        double sound_m = no_value;
         bool asked = false;  ///< in this round
         bool answered = false;
     };

@@ -35,7 +35,8 @@ double variance_of_mean(std::span<const double> centred) {
     };
     double sum = -autocovariance(0);
     double previous = std::numeric_limits<double>::infinity();
-    for (std::size_t lag = 0; lag + 1 < centred.size(); lag += 2) {
+    std::size_t lag = 0;
+    for (; lag + 1 < centred.size(); lag += 2) {
         const double pair = std::min(previous, autocovariance(lag) + autocovariance(lag + 1));
         if (pair <= 0.0) {
             break;
@@ -43,7 +44,10 @@ double variance_of_mean(std::span<const double> centred) {
         sum += 2.0 * pair;
         previous = pair;
     }
-    return sum / size_of(centred);
+    // Centring takes the variance of the mean off each of the 2 lag - 1 terms summed, so a short series would
+    // look more certain than it is.
+    const double terms = std::max(2.0 * static_cast<double>(lag) - 1.0, 0.0);
+    return sum * (1.0 + terms / size_of(centred)) / size_of(centred);
 }
 
 }  // namespace

@@ -105,7 +105,22 @@ Measured Grouped::percentile(double share) {
         }
         replicates.push_back(members_[at].value);
     }
-    return {value, std::max(half_width(replicates), mean().uncertainty)};
+    return {value, std::max({half_width(replicates), reach_of_share(share, below), mean().uncertainty})};
+}
+
+double Grouped::reach_of_share(double share, const std::array<std::size_t, most_groups>& below) {
+    const std::size_t rank = percentile_rank(size(), share);
+    std::vector<double> shares;
+    for (std::size_t group = 0; group < most_groups; ++group) {
+        const double others = static_cast<double>(size()) - groups_[group].count;
+        if (groups_[group].count > 0.0 && others > 0.0) {
+            shares.push_back(static_cast<double>(rank - below[group]) / others);
+        }
+    }
+    const double doubt = half_width(shares);
+    return std::isnan(doubt) ? no_value
+                             : 0.5 * (ranked(percentile_rank(size(), share + doubt)) -
+                                      ranked(percentile_rank(size(), share - doubt)));
 }
 
 Measured Grouped::median() {

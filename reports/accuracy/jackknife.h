@@ -3,6 +3,7 @@
 // Introduction to the Bootstrap, chapter 11). The half-width is u times Student's t with G - 1 degrees.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -31,7 +32,8 @@ public:
     /// Divides by N.
     [[nodiscard]] Measured deviation() const;
     /// The order statistic of rank ceil(share * N); the maximum for a share of 1. Its own jackknife rests on
-    /// a few neighbours and can vanish by chance, so its uncertainty is at least the mean's.
+    /// a few neighbours and can vanish by chance, so its uncertainty is at least the mean's, and at least
+    /// what the doubt in the share below it spans (Woodruff's interval).
     [[nodiscard]] Measured percentile(double share);
     [[nodiscard]] Measured median();
     /// The value of this rank, from 0.
@@ -49,6 +51,9 @@ private:
     };
 
     [[nodiscard]] Measured from_sums(double (*figure)(const Sums&)) const;
+
+    /// Half the span of values over the interval of `share`. `below` counts each group's values under it.
+    [[nodiscard]] double reach_of_share(double share, const std::array<std::size_t, most_groups>& below);
 
     std::vector<Member> members_;
     std::vector<Sums> groups_ = std::vector<Sums>(most_groups);

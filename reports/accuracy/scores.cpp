@@ -104,6 +104,10 @@ public:
         if (any(StepKind::move)) {
             scores.metrics.push_back({"matched_share", {across("matched_share").mean().value, 0.0}, false});
         }
+        // What an estimator learns belongs to one run, and cannot be pooled over several.
+        if (steps.size() == 1) {
+            add_learnt(*steps.front()->errors.track, scores);
+        }
         scores.doubt = doubt_of(steps, scores);
         return scores;
     }
@@ -134,6 +138,10 @@ private:
         const auto made = static_cast<double>(track.estimates.size());
         scores.metrics.push_back(
             {"matched_share", {made > 0.0 ? scores["count"].value / made : no_value, 0.0}, false});
+        add_learnt(track, scores);
+    }
+
+    static void add_learnt(const Track& track, Scores& scores) {
         for (const LearntValue& learnt : track.learnt) {
             if (std::string_view(learnt.name).ends_with("_uncertainty")) {
                 continue;

@@ -56,7 +56,8 @@ void add_obstacles_json(const Analysis& analysis, const std::vector<Comparison>&
     for (const Figure& figure : report.figures) {
         if (figure.metric.starts_with("nlos_")) {
             Json& estimator = (*report.data)["estimators"][figure.name];
-            Json& place = !figure.placement.empty() ? estimator["placements"][figure.placement]
+            const char* steps = estimator["runs"].contains(figure.placement) ? "runs" : "placements";
+            Json& place = !figure.placement.empty() ? estimator[steps][figure.placement]
                           : !figure.setup.empty()   ? estimator["setups"][figure.setup]
                                                     : estimator["overall"];
             place[figure.metric] = figure.value;

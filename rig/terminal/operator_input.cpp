@@ -93,7 +93,7 @@ void OperatorInput::listen() {
         if (end != std::string::npos && status && (asking || typed_)) {
             obey(std::string(trim(unread_.substr(0, end))), *status);
             unread_.erase(0, end + 1);
-        } else if (asking && was_asking && status->phase == Phase::review && (input_ended_ || !typed_)) {
+        } else if (asking && status->phase == Phase::review && (input_ended_ || (was_asking && !typed_))) {
             runner_.act(Action::confirm, status->token);
         } else if (asking && input_ended_) {
             runner_.stop(status->phase == Phase::stalled ? join(status->details, " ")

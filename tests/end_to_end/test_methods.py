@@ -22,17 +22,18 @@ class MethodsTest(RigTest):
     def html(self, out):
         return (self.folder / out / "report.html").read_text(encoding="utf-8")
 
-    def session(self, plan, out):
+    def session(self, plan, out, warnings=()):
         self.rangerig("run", self.write(out + ".yaml", plan), "--simulate", "--yes", "--out", out)
         report = self.report(out)
         self.assertEqual((report["verdict"], report["source"]), ("pass", "simulated"))
-        self.assertEqual(report["warnings"], [])
+        self.assertEqual([warning["code"] for warning in report["warnings"]], list(warnings))
         return report
 
 
 class Templates(MethodsTest):
     def test_particle_nlos(self):
-        estimators = self.session(self.template("particle-nlos"), "out")["estimators"]
+        # NLOS ranges read 5 m long on average, so many lie more than 3 m from their link.
+        estimators = self.session(self.template("particle-nlos"), "out", ["wild-ranges"])["estimators"]
         rms = [estimators[name]["overall"]["rms"] for name in ("pf-mixture", "pf-cda", "pf-gaussian")]
         self.assertEqual(rms, sorted(rms))
         self.assertIn("Log likelihood", self.html("out"))

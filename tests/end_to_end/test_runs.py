@@ -9,7 +9,7 @@ site:
     screen: {from: [5, 6], to: [6, 5], height: 2}
     kerb: {from: [2, 3], to: [3, 2], height: 0.5}
 devices:
-  css: {driver: swarm-bee, port: /dev/ttyUSB0}
+  ranger: {driver: line, port: /dev/ttyUSB0, range_fields: [1, 2, 3, 4, 5], unit: m}
 steps:
   - {place: P1, samples: 60}
   - {place: P2, samples: 60}

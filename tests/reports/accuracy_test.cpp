@@ -158,12 +158,13 @@ TEST_CASE("accuracy: a percentile's jackknife equals that of leaving each group 
     Random random(3);
     const double share = GENERATE(0.5, 0.95, 1.0);
     Grouped grouped;
+    std::vector<double> all;
     std::vector<std::vector<double>> without(5);
     for (int i = 0; i < 203; ++i) {
         const std::size_t group = random.index(5);
-        const double value =
-            std::round(10.0 * (random.exponential(1.0) + 0.5 * static_cast<double>(group * group)));
+        const double value = 10.0 * (random.exponential(1.0) + 0.5 * static_cast<double>(group * group));
         grouped.add(value, group);
+        all.push_back(value);
         for (std::size_t other = 0; other < 5; ++other) {
             if (other != group) {
                 without[other].push_back(value);
@@ -175,8 +176,20 @@ TEST_CASE("accuracy: a percentile's jackknife equals that of leaving each group 
     for (const auto& values : without) {
         replicates.push_back(percentile(values, share));
     }
+    std::vector<double> shares_below;
+    shares_below.reserve(without.size());
+    for (const auto& values : without) {
+        const auto below =
+            std::ranges::count_if(values, [&](double value) { return value < percentile(all, share); });
+        shares_below.push_back(static_cast<double>(below) / static_cast<double>(values.size()));
+    }
+    const auto half_width = [](const std::vector<double>& figures) {
+        return 2.776445 * std::sqrt(4.0 * variance(figures));
+    };
+    const double doubt = half_width(shares_below);
+    const double span = percentile(all, share + doubt) - percentile(all, share - doubt);
     CHECK(grouped.percentile(share).uncertainty ==
-          Approx(std::max(2.776445 * std::sqrt(4.0 * variance(replicates)), grouped.mean().uncertainty)));
+          Approx(std::max({half_width(replicates), span / 2.0, grouped.mean().uncertainty})));
 }
 
 TEST_CASE("accuracy: intervals hold the true figure about 95 % of the time") {

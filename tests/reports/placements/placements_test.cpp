@@ -223,8 +223,12 @@ TEST_CASE("placements: wild ranges and a declared obstacle move no offset") {
 
 TEST_CASE("placements: a calibration file gives back what was fitted, and knows its own data") {
     Plan plan = five_point({"calibration.model=affine", "estimators=[robust]"});
-    plan.site.anchors[0].name = "no: \"1\" */ ?\?/";
-    const Outcome fitted(simulate(plan, 1));
+    const auto oddly_named = [&](std::uint64_t seed) {
+        Recording recording = simulate(plan, seed);
+        recording.plan.site.anchors[0].name = "no: \"1\" */ ?\?/";
+        return recording;
+    };
+    const Outcome fitted(oddly_named(1));
     const std::string text = "format: 1\n" + fitted.report.calibration_yaml;
     const Outcome again(with_calibration(fitted.recording, text));
     CHECK_FALSE(said(again.report.warnings, "in-sample").empty());
@@ -237,7 +241,7 @@ TEST_CASE("placements: a calibration file gives back what was fitted, and knows 
         CHECK(again.analysis.calibration.robust.value().deviations_m[i] ==
               Approx(fitted.analysis.calibration.robust.value().deviations_m[i]));
     }
-    const Outcome fresh(with_calibration(simulate(plan, 2), text));
+    const Outcome fresh(with_calibration(oddly_named(2), text));
     CHECK(said(fresh.report.warnings).empty());
     CHECK(horizontal_length(fresh.tracks[1].estimates.back().error_m) < 0.2);
 }
