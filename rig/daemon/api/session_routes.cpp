@@ -176,7 +176,7 @@ Response act_on_session(const Call& call) {
     const auto action = static_cast<Action>(std::find(action_names().begin(), action_names().end(), name) -
                                             action_names().begin());
     const auto live = call.rig.sessions.live(id);
-    if (!live) {
+    if (!live || live->latest()->account().status.ended()) {
         static_cast<void>(call.rig.data.session(id));
         throw Refusal(409, "not-running", "the session is not running.");
     }
