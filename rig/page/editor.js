@@ -31,7 +31,8 @@ export function showEditor(root, kind, name) {
 
   /** @param {import("./types.js").PlanCheck} checked @param {string} outcome */
   function showFindings(checked, outcome) {
-    const sizes = [counted(checked.anchors, "anchor"), counted(checked.steps, "step"), counted(checked.limits, "limit")];
+    const sizes = [counted(checked.anchors, "anchor"), counted(checked.steps, "step"), counted(checked.limits, "limit")]
+      .slice(checked.anchors === 0 ? 1 : 0);
     update(findings, html("p", {class: "finding good"}, `${outcome}: ${sizes.join(", ")}.`),
       cautions(checked.warnings.map(warning => warning.message)));
     const typed = givenPorts();

@@ -42,7 +42,7 @@ const planCard = (plan, kind, first) => html("li", {class: "card"},
 
 /** @param {import("./types.js").Port} port */
 const portRow = port => html("li", {},
-  html("div", {}, html("b", {}, port.product ?? port.path), html("small", {}, port.stable_name ?? port.path)),
+  html("div", {}, html("b", {}, port.product ?? port.path), html("small", {}, port.stable_name ?? (port.product && port.path))),
   !port.allowed ? badge("Not allowed", "neutral") : port.permitted ? badge("Available", "good") : badge("No permission", "bad"));
 
 /** @param {string} title @param {string} style @param {HTMLElement[]} items @param {string} [hint] */

@@ -61,9 +61,11 @@ function labels(wanted, spots, {width, height}) {
     const inside = Math.max(w, Math.min(width - w, x));
     const sides = [[inside, y - gap - h], [inside, y + gap + h], [x + gap + w, y], [x - gap - w, y]]
       .map(([cx, cy]) => [cx - w, cy - h, cx + w, cy + h]);
-    const box = sides.find(([l, t, r, b]) => l >= 0 && t >= 0 && r <= width && b <= height - 12 &&
-      taken.every(other => r <= other[0] || l >= other[2] || b <= other[1] || t >= other[3])) ?? (style === "goal" ? sides[0] : null);
-    if (!box) {
+    const clashes = sides.map(([l, t, r, b]) => l < 0 || t < 0 || r > width || b > height - 12 ? Infinity :
+      taken.filter(other => r > other[0] && l < other[2] && b > other[1] && t < other[3]).length);
+    const fewest = Math.min(...clashes);
+    const box = sides[clashes.indexOf(fewest)];
+    if (fewest > 0 && style !== "goal") {
       return null;
     }
     taken.push(box);
@@ -110,6 +112,8 @@ function site(layout, state, frame, floorUrl) {
   const named = (things, style, gap) => things.map(({name, at}) => ({text: name, at: pixel(at), gap, style}));
   /** @param {{name: string, from: number[], to: number[]}} thing */
   const centre = ({name, from, to}) => ({name, at: [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2]});
+  /** @param {{from: number[], to: number[]}} thing */
+  const along = ({from, to}) => [0, 0.25, 0.5, 0.75, 1].map(share => from.map((start, axis) => start + share * (to[axis] - start)));
   const facing = goal?.at ? pixel(goal.at) : [frame.width / 2, frame.height / 2];
   return [
     floor && svg("image", {href: floorUrl, ...box(floor.origin, [floor.origin[0] + floor.width, floor.origin[1] + floor.height])}),
@@ -129,11 +133,11 @@ function site(layout, state, frame, floorUrl) {
     goal?.at && svg("g", {class: "goal", transform: `translate(${facing})`}, svg("circle", {r: 17}), svg("circle", {r: 6})),
     ...labels([
       ...goal?.at ? named([{name: goal.name, at: goal.at}], "goal", 20) : [],
-      ...named(standing.map(centre), "standing", 10),
+      ...named(standing.map(({name, from, to}) => ({name, at: from[1] > to[1] ? from : to})), "standing", 8),
       ...named(layout.anchors, "", 10),
       ...named(layout.points.filter(({name}) => !goal?.at || name !== goal.name), "minor", 7),
       ...named(layout.zones.map(centre), "minor", 20),
-    ], [...layout.anchors, ...layout.points].map(({at}) => pixel(at)), frame),
+    ], [...standing.flatMap(along), ...[...layout.anchors, ...layout.points].map(({at}) => at)].map(pixel), frame),
   ];
 }
 
@@ -164,7 +168,7 @@ export function makeMap(root, layout, floorUrl) {
   return /** @param {State} state */ state => {
     const width = Math.max(picture.clientWidth, 200);
     // By the width alone on a phone, whose height changes whenever the address bar slides.
-    const mostHeight = innerWidth < 900 ? Math.min(width * 0.84, 380) : Math.max(innerHeight - 470, 340);
+    const mostHeight = innerWidth < 900 ? Math.min(width * 0.84, 380) : Math.max(innerHeight - 410, 340);
     const key = JSON.stringify([width, mostHeight, state.token, state.phase, state.sources.map(source => source.silent)]);
     if (key !== drawn) {
       drawn = key;

@@ -13,10 +13,14 @@ export function verdictWords({verdict, checks}) {
 }
 
 /** @param {import("./types.js").Check} check */
-const checkRow = ({name, value, unit, verdict, reason}) => html("li", {},
-  html("div", {}, name, reason && html("small", {}, reason)),
-  html("b", {class: "figure"}, value === null ? "–" : `${Number(value.toPrecision(4))} ${unit}`.trim()),
-  badge(verdict, tones[verdict]));
+function checkRow({name, value, unit, min, max, verdict, reason}) {
+  const limit = min === null ? `at most ${max}` : max === null ? `at least ${min}` : `${min} to ${max}`;
+  return html("li", {},
+    html("div", {}, name, html("small", {},
+      html("b", {}, value === null ? "No figure" : `${Number(value.toPrecision(4))} ${unit}`), ` · limit: ${limit} ${unit}`),
+    reason && html("small", {}, reason)),
+    badge(verdict, tones[verdict]));
+}
 
 /**
  * Failures first.

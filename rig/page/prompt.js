@@ -49,6 +49,13 @@ function stepBar({steps, step, phase}) {
     })));
 }
 
+/**
+ * Keeps each "(x, y)" on one line.
+ * @param {string} text
+ */
+const wholePairs = text =>
+  text.split(/(\([-\d.]{1,7}, [-\d.]{1,7}\))/).map((part, i) => i % 2 === 1 ? html("span", {class: "figure"}, part) : part);
+
 /** @param {State} state @param {?Report} report */
 export function toneOf(state, report) {
   if (state.phase === "finished") {
@@ -67,14 +74,14 @@ export function promptCard(state, layout, report) {
       `Step ${number} of ${state.steps_total} · ${state.step}` : `${state.steps_complete} of ${state.steps_total} steps complete`),
     stepBar(state),
     html("h1", {id: "instruction", "aria-live": "polite", class: verdict ? "verdict" : state.instruction.length > 36 && "long"},
-      verdict?.title ?? state.instruction),
+      verdict?.title ?? wholePairs(state.instruction)),
     html("ul", {class: "details"}, [
       ...verdict ? [verdict.detail] : [],
       ...verdict && state.source === "simulated" ? ["Simulated: this says nothing about real hardware."] : [],
       ...state.details,
-    ].map(line => html("li", {}, line))),
+    ].map(line => html("li", {}, wholePairs(line)))),
     cautions([
-      ...state.slips.map(slip => slip.message),
+      ...state.slips.filter(slip => state.phase !== "stalled" || slip.code !== "silent-anchor").map(slip => slip.message),
       ...ailing.map(device => `${device.name}: ${ailment(device, layout).toLowerCase()}.`),
     ]),
   ];

@@ -70,6 +70,7 @@ export function showSession(root, id, left) {
    * @type {Set<string>}
    */
   const asked = new Set();
+  let reportFailed = false;
   let online = true;
   let resting = false;
 
@@ -81,10 +82,12 @@ export function showSession(root, id, left) {
     const {layout} = site;
     showHeading(state.name || id, state.source === "simulated");
     document.title = `${state.instruction} · ${state.name || id}`;
-    root.dataset.phase = state.phase;
+    const kind = layout.steps.find(({name}) => name === state?.step)?.kind;
+    root.classList.toggle("running", state.running);
+    root.classList.toggle("standing", ["measuring", "stalled"].includes(state.phase) && kind !== "move" && kind !== "turn");
     cards.prompt.className = `card ${toneOf(state, report)}`;
     fill(cards.prompt, promptCard(state, layout, report));
-    fill(cards.controls, controls(state, online && !resting, report));
+    fill(cards.controls, controls(reportFailed ? {...state, report: "failed"} : state, online && !resting, report));
     cards.map.hidden = false;
     site.drawMap(state);
     fill(cards.estimates, state.running && estimatesPanel(state, layout));
@@ -106,7 +109,9 @@ export function showSession(root, id, left) {
           asked.delete(what);
           setTimeout(lookAgain, 1000);
         } else if (!left.aborted) {
+          reportFailed = what === "results";
           showNotice(error);
+          draw();
         }
       });
     }
@@ -126,6 +131,7 @@ export function showSession(root, id, left) {
     // A session that was resumed and ended between two looks has a new report too.
     if (next.running || next.report === "writing" || next.messages.length !== before?.messages.length) {
       results = null;
+      reportFailed = false;
       asked.delete("results");
     }
     if (!next.running && next.report !== "writing") {
@@ -147,6 +153,7 @@ export function showSession(root, id, left) {
     }
     resting = true;
     draw();
+    cards.controls.querySelector("button")?.focus({preventScroll: true}); // so that Enter means the large button again
     const body = action === "abort" || action === "resume" ? {} : {token: seen.token, step: step || null};
     const rested = new Promise(resolve => setTimeout(resolve, restMs));
     await attempt(() => request(address("sessions", id, action), body));

@@ -59,7 +59,8 @@
  *
  * @typedef {{anchors: number, steps: number, limits: number, warnings: Warning[],
  *            devices: {name: string, driver: string, port: ?string}[]}} PlanCheck
- * @typedef {{name: string, value: ?number, unit: string, verdict: string, reason: ?string}} Check
+ * @typedef {{name: string, value: ?number, unit: string, min: ?number, max: ?number, verdict: string,
+ *            reason: ?string}} Check
  * @typedef {{verdict: string, checks: Check[], doubts: string[], warnings: Warning[],
  *            estimators: Record<string, {overall?: ?Record<string, ?number>}>}} Report
  */
