@@ -202,10 +202,10 @@ class Limits(SafetyTest):
         steps = "[{place: P1, samples: 50}" + "".join(f", {{place: P2, name: {n:0>150}}}" for n in range(600)) + "]"
         session = daemon.start(plan=scripted_node.plan(node.link, steps), id="one")
         watch = b"GET /api/sessions/one/events HTTP/1.1\r\nHost: localhost\r\n\r\n"
-        for _ in range(150):  # more than the daemon keeps, of each kind
+        for _ in range(280):  # more than the daemon keeps, of each kind
             with contextlib.suppress(ConnectionError):
                 self.open(daemon, watch, receive_bytes=1024).recv(1)
-        until(lambda: daemon.metric("rangerig_viewers") >= 100)
+        until(lambda: daemon.metric("rangerig_viewers") >= 250)
         for _ in range(75):
             self.open(daemon, b"GET /api/hea")
             self.open(daemon, b"POST /api/plans/check HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{")
@@ -214,8 +214,15 @@ class Limits(SafetyTest):
             daemon.act(session, "confirm")
             state = next(state for name, state in events if name == "state" and state["steps_complete"] == 1)
         self.assertEqual([(source["done"], source["failed"]) for source in state["sources"]], [(True, 0)] * 4)
-        self.assertGreaterEqual(daemon.metric("rangerig_viewers"), 100, "the stalled viewers had timed out by then")
+        self.assertGreaterEqual(daemon.metric("rangerig_viewers"), 250, "the stalled viewers had timed out by then")
         self.assertEqual(daemon.stop(), 0)
+
+    def test_no_more_than_32_sessions_run(self):
+        daemon = self.serve()
+        sessions = [daemon.simulate() for _ in range(32)]
+        self.refused(daemon.ask("POST", "/api/sessions", SIMULATED), 503, "busy")
+        daemon.act(sessions[0], "abort")
+        self.assertEqual(daemon.ask("POST", "/api/sessions", SIMULATED).status, 201)
 
     def test_names_stay_text_in_the_log_and_the_metrics(self):
         daemon = self.serve()

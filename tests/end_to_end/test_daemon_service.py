@@ -85,6 +85,20 @@ class Manners(DaemonTest):
         program, *arguments = [installed.get(word, word) for word in service["ExecStart"].split()]
         self.assertEqual((program, self.rangerig(*arguments, "--show-link").stdout), (PROGRAM, "http://127.0.0.1:8750/\n"))
 
+    def test_the_token_stays_out_of_the_journal(self):
+        journal = self.write("journal", "")
+        with journal.open("a") as stream:
+            process = subprocess.Popen([PROGRAM, "serve", "--data", "data", "--listen", "127.0.0.1:0", "--config",
+                                        self.write("daemon.yaml", "hosts: [rig.example]")], cwd=self.folder, stdout=stream, stderr=stream,
+                                       env={**os.environ, "JOURNAL_STREAM": f"{journal.stat().st_dev}:{journal.stat().st_ino}"})
+        self.addCleanup(process.wait)
+        self.addCleanup(process.terminate)
+        until(lambda: " serves " in journal.read_text())
+        token = (self.folder / "data/token").read_text().strip()
+        self.assertNotIn(token, journal.read_text())
+        self.assertIn(f"https://rig.example/?token={token}",
+                      self.rangerig("serve", "--data", "data", "--config", "daemon.yaml", "--show-link").stdout)
+
     def test_a_full_log_is_rotated(self):
         full = self.write("data/logs/rangerig.log", "x" * 4_999_990)
         self.serve().stop()

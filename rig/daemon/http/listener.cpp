@@ -17,9 +17,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t most_viewers = 128;
+constexpr std::size_t most_viewers = 256;
 constexpr std::size_t most_waiting = 128;
-constexpr std::size_t most_threads = 512;
+constexpr std::size_t most_threads = 640;
 
 }  // namespace
 
