@@ -5,4 +5,6 @@ rangerig_library(drivers)
 rangerig_catalog(drivers drivers/catalog.h DeviceKind device_kinds devices/*/*_kind.cpp)
 target_link_libraries(drivers PUBLIC fixtures PRIVATE PkgConfig::serialport PkgConfig::re2)
 
-add_subdirectory(firmware)
+if(RANGERIG_PROGRAM)
+  add_subdirectory(firmware)
+endif()

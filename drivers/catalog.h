@@ -43,9 +43,6 @@ struct DeviceKind {
     /// Both throw InputError for a bad block or address.
     std::unique_ptr<Driver> (*make_driver)(const DeviceSetup&) = nullptr;
     std::unique_ptr<Emulator> (*make_emulator)(const DeviceSetup&, Sensors&) = nullptr;
-    /// For a device that ranges to one anchor at a time, in bursts: how long a burst can last. Its other
-    /// anchors are not silent meanwhile, only waiting.
-    double burst_s = 0.0;
 };
 
 const std::vector<DeviceKind>& device_kinds();

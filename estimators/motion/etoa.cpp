@@ -17,6 +17,9 @@ class InnovationScale {
 public:
     void add(double innovation_m) { sizes_m_[count_++ % sizes_m_.size()] = std::abs(innovation_m); }
 
+    /// The first few innovations can all be small by chance.
+    [[nodiscard]] bool settled() const { return count_ >= sizes_m_.size() / 4; }
+
     [[nodiscard]] double deviation_m() const {
         auto sorted = sizes_m_;
         const std::size_t count = std::min(count_, sorted.size());
@@ -178,14 +181,14 @@ private:
         reckoner_.place(reckoned_m + restrained({shift_m.x(), shift_m.y()}, deviation_m), covariance);
         fixed_at_m_ = odometer_m_;
         round_.clear();
-        if (accepted_ > 0) {
+        // Fixes that seem surer than they are must not overrule a heading that is known.
+        if (accepted_ > 0 && (scale_.settled() || !reckoner_.aligned())) {
             align_with_fixes();
         }
     }
 
     /// Far outside the anchors, a round that is mostly substitutes can throw the fix further off each time.
-    /// The
-    /// shift is cut back until it fits the accepted ranges about as well as no shift does.
+    /// The shift is cut back until it fits the accepted ranges about as well as no shift does.
     [[nodiscard]] Vec3 restrained(Vec3 shift_m, double deviation_m) const {
         const auto misfit_m2 = [&](Vec3 by_m) {
             double sum_m2 = 0.0;

@@ -30,7 +30,7 @@ constexpr int least_challenge = 12;
 constexpr int longest_challenge = 80;
 /// Until so many ranges, what was learnt of the sensors may come from a false start.
 constexpr std::size_t ranges_to_settle = 150;
-constexpr double height_deviation_m = 0.7;
+constexpr double unknown_height_deviation_m = 0.7;
 constexpr double brisk_speed_m_s = 1.0;
 
 /// A height to be solved starts a metre to the declared side of the anchors, or else on the floor.
@@ -73,9 +73,9 @@ void FilterBank::start(const RoughFix& fix, double heading_rad) {
         const double noise_m = settings_.range_noise_m > 0.0 ? settings_.range_noise_m : assumption.noise_m;
         RoughFix own = fix;
         own.deviation_m = setup_.start ? fix.deviation_m : std::hypot(fix.deviation_m, 2.0 * noise_m);
-        members_.push_back(
-            {PoseFilter(settings_, own, setup_.height.solve ? height_deviation_m : 0.0, heading_rad, noise_m),
-             assumption.grade});
+        members_.push_back({PoseFilter(settings_, own, setup_.height.solve ? unknown_height_deviation_m : 0.0,
+                                       heading_rad, noise_m),
+                            assumption.grade});
     }
     ambiguous_ = fix.ambiguous;
 }
@@ -217,8 +217,8 @@ void FilterBank::start_challenger(std::size_t place) {
     ambiguous_ = ambiguous_ && fix->ambiguous;
     challenger = {filter, {2.0, 3.0}};
     if (ranges_ < ranges_to_settle || (in_doubt() && odd) || (place > 0 && attempt % 3 == 0)) {
-        challenger->filter =
-            PoseFilter(settings_, *fix, setup_.height.solve ? height_deviation_m : 0.0, no_value, noise_m);
+        challenger->filter = PoseFilter(
+            settings_, *fix, setup_.height.solve ? unknown_height_deviation_m : 0.0, no_value, noise_m);
     } else {
         challenger->filter.relocate(*fix, noise_m);
     }

@@ -105,7 +105,7 @@ public:
             scores.metrics.push_back({"matched_share", {across("matched_share").mean().value, 0.0}, false});
         }
         // What an estimator learns belongs to one run, and cannot be pooled over several.
-        if (steps.size() == 1) {
+        if (steps.size() == 1 && any(StepKind::move)) {
             add_learnt(*steps.front()->errors.track, scores);
         }
         scores.doubt = doubt_of(steps, scores);

@@ -227,7 +227,8 @@ void add_warnings(const Findings& findings, Report& report) {
     if (!counts.empty()) {
         report.warnings.push_back(
             {"wild-ranges",
-             fmt::format("Ranges more than {} m from the rest of their link were counted and left out: {}.",
+             fmt::format("Ranges more than {} m from the rest of their link are counted as wild, and left "
+                         "out of its mean and of the calibration: {}.",
                          findings.plan().parameters.number(wild_range_parameter), list_names(counts, 6))});
     }
 }

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::array<std::string_view, 4> cda_estimators{"cda", "pf-gaussian", "pf-cda", "pf-mixture"};
 constexpr std::array published_m{no_value, 2.23, 1.27, no_value};
-constexpr std::size_t baseline = 1;
+constexpr std::size_t cda_baseline = 1;
 constexpr std::array nlos_rates{0.3, 0.1, 0.5};  // the reference first
 
 struct Scene {
@@ -121,10 +121,10 @@ Study cda_nlos_study(const StudyOptions& options) {
                 distribution.series.push_back(distribution_series(name, static_cast<int>(e), errors_m));
             }
         }
-        for (std::size_t e = baseline + 1; e < cda_estimators.size(); ++e) {
+        for (std::size_t e = cda_baseline + 1; e < cda_estimators.size(); ++e) {
             study.findings.push_back({scenario, std::string(cda_estimators[e]), "rms_reduction_share",
-                                      rms_reduction(errors_of(e), errors_of(baseline)),
-                                      c == 0 ? 1.0 - published_m[e] / published_m[baseline] : no_value});
+                                      rms_reduction(errors_of(e), errors_of(cda_baseline)),
+                                      c == 0 ? 1.0 - published_m[e] / published_m[cda_baseline] : no_value});
         }
     }
     study.sections.push_back({.title = "Errors and particles",

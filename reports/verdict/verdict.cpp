@@ -111,7 +111,8 @@ void judge(const Recording& recording, Report& report) {
     std::map<std::string, int> uses;
     for (const Limit& limit : recording.plan.limits) {
         for (Figure& figure : figures_under(limit, recording, report.figures)) {
-            Check check{.name = name_of(figure), .limit = limit, .figure = std::move(figure)};
+            Check check{.name = name_of(figure), .limit = limit};
+            check.figure = std::move(figure);
             if (const int use = ++uses[check.name]; use > 1) {
                 check.name += fmt::format(" ({})", use);
             }

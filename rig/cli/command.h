@@ -47,6 +47,9 @@ struct Command {
 
 const std::vector<Command>& commands();
 
+/// The same, in the order of the help.
+std::vector<Command> ranked_commands();
+
 /// Parses the command line, runs the command and reports its errors.
 ExitCode run_command_line(int argc, const char* const* argv);
 

@@ -45,9 +45,7 @@ Arguments given_to(const CLI::App& app, const Command& command) {
 }
 
 ExitCode dispatch(int argc, const char* const* argv) {
-    auto ranked = commands();
-    std::sort(ranked.begin(), ranked.end(),
-              [](const Command& a, const Command& b) { return a.rank < b.rank; });
+    const std::vector<Command> ranked = ranked_commands();
     CLI::App program("A hardware-in-the-loop test rig for indoor positioning hardware.", "rangerig");
     program.set_version_flag("--version", "rangerig " + std::string(program_version()));
     program.require_subcommand(0, 1);
@@ -73,6 +71,13 @@ ExitCode dispatch(int argc, const char* const* argv) {
 }
 
 }  // namespace
+
+std::vector<Command> ranked_commands() {
+    std::vector<Command> ranked = commands();
+    std::sort(ranked.begin(), ranked.end(),
+              [](const Command& a, const Command& b) { return a.rank < b.rank; });
+    return ranked;
+}
 
 ExitCode run_command_line(int argc, const char* const* argv) {
     try {

@@ -10,8 +10,7 @@ DeviceKind nanoloc_kind() {
             .keys = {"timeout"},
             .outputs = {.ranges = true},
             .make_driver = nanoloc::make_driver,
-            .make_emulator = nanoloc::make_emulator,
-            .burst_s = 3.0};
+            .make_emulator = nanoloc::make_emulator};
 }
 
 }  // namespace rangerig

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "reports/runs/link_survey.h"
+#include "reports/studies/trials.h"
 #include "tests/reports/runs/ultrasonic.h"
 
 using namespace rangerig;
@@ -68,6 +69,12 @@ TEST_CASE("runs: the ultrasonic template meets its targets on each of 20 seeds")
             "simulated)\n",
             name, row[0], row[1], row[2], row[3]);
     }
+}
+
+TEST_CASE("runs: small first innovations do not cost etoa its heading") {
+    // In this draw the first ranges are, by chance, far nearer to dead reckoning than their noise.
+    const Plan plan = ultrasonic_plan({"estimators=[etoa]", "site.points={centre: [2, 1.25]}", "steps.1.still=centre", "limits=[]"});
+    CHECK(figure_in(analyze(simulate(plan, trial_seed(1, 28))), "etoa", "max").value < 0.40);
 }
 
 TEST_CASE("runs: blocked stretches are shaded where geometry puts them") {
