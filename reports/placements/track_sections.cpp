@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "estimators/ranging/ranging.h"
+#include "reports/document/line_outline.h"
 #include "reports/placements/findings.h"
 
 namespace rangerig {
@@ -184,22 +185,40 @@ Chart range_chart(const Findings& findings, const Placement& placement, const st
     }
     Chart chart{.title = title, .x = {"Iteration"}, .y = {"Range (m)"}};
     const double wild_m = findings.plan().parameters.number(wild_range_parameter);
-    for (const Link* link : links) {
-        const int colour = static_cast<int>(all_anchors ? link->anchor : chart.series.size() / 2);
-        Series ranges{findings.anchor_name(link->anchor),
-                      link->valid > 1 ? Series::Style::line : Series::Style::markers, colour};
+    struct Trace {
+        const Link* link;
+        double reach_m;
+        LineOutline ranges;
         double iteration = 0.0;
-        for (const Sample& sample : placement.segment->samples) {
-            if (const auto* range = sample.as<Range>(); range != nullptr && range->anchor == link->anchor) {
-                iteration += 1.0;
-                if (std::abs(range->range_m - link->mean_m) <= std::fmax(wild_m, 6.0 * link->noise_m)) {
-                    ranges.points.push_back({iteration, range->range_m});
-                }
-            }
+    };
+    std::vector<Trace> traces;
+    traces.reserve(links.size());
+    std::vector<Trace*> by_anchor(findings.plan().site.anchors.size());
+    for (const Link* link : links) {
+        by_anchor[link->anchor] = &traces.emplace_back(
+            Trace{link, std::fmax(wild_m, 6.0 * link->noise_m), LineOutline(link->valid)});
+    }
+    for (const Sample& sample : placement.segment->samples) {
+        const auto* range = sample.as<Range>();
+        if (range == nullptr || range->anchor >= by_anchor.size() || by_anchor[range->anchor] == nullptr) {
+            continue;
         }
-        chart.series.push_back(
-            {"", Series::Style::dashed, colour, {{0.0, link->distance_m}, {iteration, link->distance_m}}});
-        chart.series.push_back(std::move(ranges));
+        Trace& trace = *by_anchor[range->anchor];
+        trace.iteration += 1.0;
+        if (std::abs(range->range_m - trace.link->mean_m) <= trace.reach_m) {
+            trace.ranges.add({trace.iteration, range->range_m});
+        }
+    }
+    for (Trace& trace : traces) {
+        const Link& link = *trace.link;
+        const int colour = static_cast<int>(all_anchors ? link.anchor : chart.series.size() / 2);
+        chart.series.push_back({"",
+                                Series::Style::dashed,
+                                colour,
+                                {{0.0, link.distance_m}, {trace.iteration, link.distance_m}}});
+        chart.series.push_back({findings.anchor_name(link.anchor),
+                                link.valid > 1 ? Series::Style::line : Series::Style::markers, colour,
+                                trace.ranges.finish()});
     }
     return chart;
 }
@@ -260,11 +279,14 @@ Plate convergence_plate(const Analysis& analysis, const Shown& placement) {
         for (const Track* track : placement.tracks) {
             Series series = series_for(
                 analysis, *track, track->estimates.size() > 1 ? Series::Style::line : Series::Style::markers);
-            for (std::size_t i = 0; i < track->estimates.size() && (settles(track) || !filters_only); ++i) {
+            const std::size_t count = settles(track) || !filters_only ? track->estimates.size() : 0;
+            LineOutline outline(count);
+            for (std::size_t i = 0; i < count; ++i) {
                 if (const double value = quantity.of(track->estimates[i]); std::isfinite(value)) {
-                    series.points.push_back({static_cast<double>(i + 1), value});
+                    outline.add({static_cast<double>(i + 1), value});
                 }
             }
+            series.points = outline.finish();
             if (!series.points.empty()) {
                 chart.series.push_back(std::move(series));
             }
