@@ -1,5 +1,7 @@
 #include "reports/analysis.h"
 
+#include <utility>
+
 namespace rangerig {
 
 std::vector<std::size_t> Analysis::estimators_for(StepKind kind, const Inputs& inputs) const {
@@ -37,12 +39,15 @@ EstimatorSetup Analysis::setup_for(const Step& step) const {
 
 Inputs inputs_of(const Segment& segment) {
     Inputs inputs;
+    std::size_t kind = std::variant_npos;
     for (const Sample& sample : segment.samples) {
-        inputs.ranges = inputs.ranges || sample.as<Range>() != nullptr;
-        inputs.odometry = inputs.odometry || sample.as<Odometry>() != nullptr;
-        inputs.scans = inputs.scans || sample.as<Scan>() != nullptr;
-        inputs.tags = inputs.tags || sample.as<TagSighting>() != nullptr;
-        inputs.position = inputs.position || sample.as<Position>() != nullptr;
+        if (std::exchange(kind, sample.value.index()) != sample.value.index()) {
+            inputs.add({.ranges = sample.as<Range>() != nullptr,
+                        .odometry = sample.as<Odometry>() != nullptr,
+                        .scans = sample.as<Scan>() != nullptr,
+                        .tags = sample.as<TagSighting>() != nullptr,
+                        .position = sample.as<Position>() != nullptr});
+        }
     }
     return inputs;
 }

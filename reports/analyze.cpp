@@ -40,10 +40,11 @@ std::vector<const EstimatorKind*> choose_estimators(const Plan& plan, const Inpu
     return chosen;
 }
 
+/// They serve only to choose estimators, so the samples are not searched if the plan names its own.
 Inputs inputs_of_steps(const Recording& recording, StepKind kind) {
     Inputs all;
     for (const Segment& segment : recording.segments) {
-        if (segment.step.kind == kind) {
+        if (segment.step.kind == kind && recording.plan.estimators.empty()) {
             all.add(inputs_of(segment));
         }
     }

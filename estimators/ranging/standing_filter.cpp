@@ -5,7 +5,6 @@
 // together. The n-th therefore enters with the variance 1 / (W(n) - W(n-1)), and as the value that moves the
 // link's weighted mean from W(n-1) m(n-1) to W(n) m(n). That is the Kalman filter with each b marginalised:
 // it converges to least squares on the means however unequal the counts, and in whatever order they come.
-#include <bit>
 
 #include <Eigen/Core>
 
@@ -33,7 +32,8 @@ public:
         round_.reserve(links_.size());
     }
 
-    std::optional<Estimate> add(const Sample& sample) override {
+    // At -O2 Eigen's small products would otherwise stay calls.
+    [[gnu::flatten]] std::optional<Estimate> add(const Sample& sample) override {
         const auto* range = sample.as<Range>();
         if (range == nullptr || range->anchor >= links_.size() || !std::isfinite(range->range_m)) {
             return std::nullopt;
@@ -42,13 +42,15 @@ public:
         const double range_m = range->range_m - link.range_offset_m;
         const double mean_before_m = link.screen.mean_m();
         const LinkScreen::Verdict verdict = link.screen.add(range_m);
-        Innovation& innovation = round_.emplace_back(Innovation{.time_s = sample.time_s,
-                                                                .anchor = range->anchor,
-                                                                .range_m = range->range_m,
-                                                                .used = verdict.sound});
+        Innovation& innovation = round_.emplace_back();
+        innovation.time_s = sample.time_s;
+        innovation.anchor = range->anchor;
+        innovation.range_m = range->range_m;
+        innovation.used = verdict.sound;
         last_s_ = sample.time_s;
-        const bool doubled =
-            verdict.sound && std::has_single_bit(static_cast<std::size_t>(link.screen.count()));
+        // Not std::has_single_bit, which is a library call unless the build may assume POPCNT.
+        const auto count = static_cast<std::int64_t>(link.screen.count());
+        const bool doubled = verdict.sound && (count & (count - 1)) == 0;
         stale_ = stale_ || verdict.revised || doubled;
 
         const auto line = started_ ? link.model.at(position_m(), state_[3]) : std::nullopt;

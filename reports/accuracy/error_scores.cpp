@@ -43,18 +43,27 @@ public:
                          : 1 + *std::max_element(point_groups_.begin(), point_groups_.end());
     }
 
-    template <class ValueOf>
-    [[nodiscard]] Grouped of(const ValueOf& value_of) const {
-        Grouped grouped;
+    /// Calls `visit` with each estimate and its group.
+    template <class Visit>
+    void for_each(const Visit& visit) const {
         for (std::size_t step = 0; step < steps_.size(); ++step) {
             const auto& scored = steps_[step]->scored;
             const bool whole =
                 !point_groups_.empty() && steps_[step]->track->segment->step.kind == StepKind::place;
             for (std::size_t i = 0; i < scored.size(); ++i) {
-                grouped.add(value_of(*scored[i]),
-                            whole ? point_groups_[step] : i * stretches_ / scored.size());
+                visit(*scored[i], whole ? point_groups_[step] : i * stretches_ / scored.size());
             }
         }
+    }
+
+    template <class ValueOf>
+    [[nodiscard]] Grouped of(const ValueOf& value_of) const {
+        std::size_t count = 0;
+        for (const StepErrors* step : steps_) {
+            count += step->scored.size();
+        }
+        Grouped grouped(count);
+        for_each([&](const ScoredEstimate& s, std::size_t group) { grouped.add(value_of(s), group); });
         return grouped;
     }
 
@@ -81,12 +90,28 @@ private:
     double least_uncertainty_m_ = 0.0;
 };
 
-void add_bias(const Pool& pool, std::span<const StepErrors* const> steps, Errors errors, Scores& scores) {
-    const Measured x = pool.of([](const ScoredEstimate& s) { return s.error_m.x; }).mean();
-    const Measured y = pool.of([](const ScoredEstimate& s) { return s.error_m.y; }).mean();
-    const Measured z = errors == Errors::horizontal
-                           ? Measured{0.0, 0.0}
-                           : pool.of([](const ScoredEstimate& s) { return s.error_m.z; }).mean();
+/// The figures that are plain means, gathered in one pass.
+struct Means {
+    explicit Means(const Pool& pool) {
+        pool.for_each([this](const ScoredEstimate& scored, std::size_t group) {
+            x_m.add(scored.error_m.x, group);
+            y_m.add(scored.error_m.y, group);
+            z_m.add(scored.error_m.z, group);
+            normalised_squares.add(normalised_square(scored), group);
+        });
+    }
+
+    GroupSums x_m;
+    GroupSums y_m;
+    GroupSums z_m;
+    GroupSums normalised_squares;
+};
+
+void add_bias(const Pool& pool, const Means& means, std::span<const StepErrors* const> steps, Errors errors,
+              Scores& scores) {
+    const Measured x = means.x_m.mean();
+    const Measured y = means.y_m.mean();
+    const Measured z = errors == Errors::horizontal ? Measured{0.0, 0.0} : means.z_m.mean();
     scores.bias_m = {x.value, y.value, z.value};
     // A length changes by no more than its vector does, which also holds near zero, where it has no slope.
     const auto size = errors == Errors::spatial ? length : horizontal_length;
@@ -121,6 +146,8 @@ std::vector<Xy> distribution_of(Grouped& sizes_m) {
 
 StepErrors::StepErrors(const Track& scored_track, Errors errors, bool has_memory) : track(&scored_track) {
     std::vector<double> sizes_m;
+    sizes_m.reserve(track->estimates.size());
+    scored.reserve(track->estimates.size());
     Vec3 sum_m;
     for (std::size_t i = track->settling; i < track->estimates.size(); ++i) {
         const ScoredEstimate& estimate = track->estimates[i];
@@ -181,8 +208,9 @@ Scores score_errors(std::span<const StepErrors* const> steps, Errors errors, dou
     if (distribution != nullptr) {
         *distribution = distribution_of(sizes_m);
     }
-    sizes_m = {};
-    add_bias(pool, steps, errors, scores);
+    sizes_m = Grouped();
+    const Means means(pool);
+    add_bias(pool, means, steps, errors, scores);
     if (errors != Errors::horizontal) {
         const bool spatial = errors == Errors::spatial;
         sizes_m = pool.of([](const ScoredEstimate& s) { return std::abs(s.error_m.z); });
@@ -192,7 +220,7 @@ Scores score_errors(std::span<const StepErrors* const> steps, Errors errors, dou
         });
         pool.add_sizes(spatial ? horizontal_names : spherical_names, sizes_m, scores);
     }
-    scores.metrics.push_back({"nees", pool.of(normalised_square).mean()});
+    scores.metrics.push_back({"nees", means.normalised_squares.mean()});
     return scores;
 }
 

@@ -24,18 +24,19 @@ double half_width(const std::vector<double>& replicates) {
     return factors[degrees] * std::sqrt(static_cast<double>(degrees) * variance(replicates));
 }
 
-}  // namespace
-
-void Grouped::add(double value, std::size_t group) {
-    if (std::isfinite(value)) {
-        members_.push_back({value, group});
-        Sums& sums = groups_.at(group);
-        sums = {sums.count + 1.0, sums.values + value, sums.squares + value * value};
-        sorted_ = false;
+template <class Groups>
+Groups cut_into_stretches(std::span<const double> series) {
+    const std::size_t stretches = independent_stretches(effective_sample_size(series));
+    Groups groups;
+    for (std::size_t i = 0; i < series.size(); ++i) {
+        groups.add(series[i], i * stretches / series.size());
     }
+    return groups;
 }
 
-Measured Grouped::from_sums(double (*figure)(const Sums&)) const {
+}  // namespace
+
+Measured GroupSums::from_sums(double (*figure)(const Sums&)) const {
     const auto without = [&](const Sums* left_out) {
         Sums total;
         for (const Sums& group : groups_) {
@@ -55,15 +56,15 @@ Measured Grouped::from_sums(double (*figure)(const Sums&)) const {
     return {without(nullptr), half_width(replicates)};
 }
 
-Measured Grouped::mean() const {
+Measured GroupSums::mean() const {
     return from_sums([](const Sums& sums) { return sums.values / sums.count; });
 }
 
-Measured Grouped::rms() const {
+Measured GroupSums::rms() const {
     return from_sums([](const Sums& sums) { return std::sqrt(sums.squares / sums.count); });
 }
 
-Measured Grouped::deviation() const {
+Measured GroupSums::deviation() const {
     return from_sums([](const Sums& sums) {
         const double centre = sums.values / sums.count;
         return std::sqrt(std::max(0.0, sums.squares / sums.count - centre * centre));
@@ -89,7 +90,7 @@ Measured Grouped::percentile(double share) {
     }
     std::vector<double> replicates;
     for (std::size_t group = 0; group < most_groups; ++group) {
-        const std::size_t others = size() - static_cast<std::size_t>(groups_[group].count);
+        const std::size_t others = size() - count_in(group);
         if (others == size() || others == 0) {
             continue;
         }
@@ -112,8 +113,8 @@ double Grouped::reach_of_share(double share, const std::array<std::size_t, most_
     const std::size_t rank = percentile_rank(size(), share);
     std::vector<double> shares;
     for (std::size_t group = 0; group < most_groups; ++group) {
-        const double others = static_cast<double>(size()) - groups_[group].count;
-        if (groups_[group].count > 0.0 && others > 0.0) {
+        const auto others = static_cast<double>(size() - count_in(group));
+        if (count_in(group) > 0 && others > 0.0) {
             shares.push_back(static_cast<double>(rank - below[group]) / others);
         }
     }
@@ -137,12 +138,11 @@ std::size_t independent_stretches(double effective_samples) {
 }
 
 Grouped in_stretches(std::span<const double> series) {
-    const std::size_t stretches = independent_stretches(effective_sample_size(series));
-    Grouped grouped;
-    for (std::size_t i = 0; i < series.size(); ++i) {
-        grouped.add(series[i], i * stretches / series.size());
-    }
-    return grouped;
+    return cut_into_stretches<Grouped>(series);
+}
+
+Measured mean_in_stretches(std::span<const double> series) {
+    return cut_into_stretches<GroupSums>(series).mean();
 }
 
 }  // namespace rangerig

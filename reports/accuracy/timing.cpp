@@ -9,7 +9,7 @@
 namespace rangerig {
 namespace {
 
-bool is_needed(const Sample& sample, const Inputs& needs) {
+inline bool is_needed(const Sample& sample, const Inputs& needs) {
     return (needs.ranges && sample.as<Range>() != nullptr) ||
            (needs.odometry && sample.as<Odometry>() != nullptr) ||
            (needs.scans && sample.as<Scan>() != nullptr) ||
@@ -44,6 +44,7 @@ std::vector<double> chances_of(const Segment& segment, const Inputs& needs) {
 
 std::vector<double> intervals_of(const std::vector<double>& times_s) {
     std::vector<double> intervals_s;
+    intervals_s.reserve(times_s.size());
     for (std::size_t i = 1; i < times_s.size(); ++i) {
         intervals_s.push_back(times_s[i] - times_s[i - 1]);
     }
@@ -62,6 +63,7 @@ Measured availability_of(const Track& track, const Inputs& needs) {
     const double usual_s = percentile(intervals_of(chances_s), 0.75);
     const bool steady = segment.timed && !needs.tags && usual_s > 0.0;
     std::vector<double> shares;
+    shares.reserve(chances_s.size());
     double offered = 0.0;
     double taken = 0.0;
     auto estimate = track.estimates.begin();
@@ -88,10 +90,11 @@ Measured availability_of(const Track& track, const Inputs& needs) {
 
 Measured update_rate_of(const Track& track) {
     std::vector<double> times_s;
+    times_s.reserve(track.estimates.size());
     for (const ScoredEstimate& scored : track.estimates) {
         times_s.push_back(scored.estimate.time_s);
     }
-    const Measured interval_s = in_stretches(intervals_of(times_s)).mean();
+    const Measured interval_s = mean_in_stretches(intervals_of(times_s));
     if (!(interval_s.value > 0.0)) {
         return {};
     }
@@ -105,7 +108,7 @@ Measured latency_of(const Track& track, const Inputs& needs) {
     auto sample = track.segment->samples.begin();
     for (const ScoredEstimate& scored : track.estimates) {
         for (; sample != track.segment->samples.end() && sample->time_s <= scored.estimate.time_s; ++sample) {
-            if (is_needed(*sample, needs)) {
+            if (!std::isnan(sample->delay_s) && is_needed(*sample, needs)) {
                 arrived_s = std::fmax(arrived_s, sample->time_s + sample->delay_s);
             }
         }
@@ -113,7 +116,7 @@ Measured latency_of(const Track& track, const Inputs& needs) {
             latencies_s.push_back(std::max(0.0, arrived_s - scored.estimate.time_s));
         }
     }
-    return in_stretches(latencies_s).mean();
+    return mean_in_stretches(latencies_s);
 }
 
 /// From the step's first sample to the first of ten estimates in a row near the resting place, which is the

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "estimators/tracker.h"
+#include "fixtures/base/large_pages.h"
 #include "reports/accuracy/settings.h"
 
 namespace rangerig {
@@ -67,6 +68,8 @@ Track run_track(const Analysis& analysis, std::size_t estimator, const Segment& 
     if (moving) {
         tracker.estimator().log_innovations(&track.innovations);
     }
+    // Most estimators give one estimate a round.
+    reserve_large(track.estimates, segment.samples.size() / std::max<std::size_t>(setup.anchors_m.size(), 1));
     const auto score = [&](const Estimate& estimate) {
         // An estimate that is not a number is no fix, and must not look like one that lacks truth.
         if (std::isfinite(horizontal_length(estimate.position_m))) {

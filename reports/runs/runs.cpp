@@ -248,6 +248,9 @@ std::vector<Track> report_runs(const Analysis& analysis, Report& report) {
     bool placed = false;
     bool ranged = false;
     for (const Segment& segment : analysis.recording.segments) {
+        if (placed && segment.step.kind != StepKind::move) {
+            continue;
+        }
         const Inputs inputs = inputs_of(segment);
         placed = placed || (segment.step.kind == StepKind::place && inputs.ranges);
         if (segment.step.kind != StepKind::move) {
