@@ -1,5 +1,6 @@
 #include "rig/reporting.h"
 
+#include <future>
 #include <iostream>
 
 #include "fixtures/base/files.h"
@@ -16,9 +17,10 @@ void attach_calibration(const std::filesystem::path& file, Recording& recording)
 }
 
 ExitCode publish(const Recording& recording, const std::filesystem::path& folder) {
+    std::future<Identity> identity = std::async(identity_of, std::cref(recording));
     const Report report = analyze(recording);
     make_folder(folder);
-    write_report(recording, report, folder);
+    write_report(recording, report, identity.get(), folder);
     std::cout << terminal_summary(recording, report) << "Report: " << (folder / "report.html").string()
               << std::endl;
     return report.verdict == Verdict::pass || report.verdict == Verdict::none ? ExitCode::passed

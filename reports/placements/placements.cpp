@@ -1,12 +1,15 @@
 #include "reports/placements/placements.h"
 
 #include <algorithm>
+#include <iterator>
 #include <set>
+#include <thread>
 
 #include <fmt/core.h>
 
 #include "estimators/ranging/ranging.h"
 #include "fixtures/base/text.h"
+#include "reports/parallel.h"
 #include "reports/placements/findings.h"
 
 namespace rangerig {
@@ -194,18 +197,25 @@ std::vector<Track> run_placements(Findings& findings) {
             calibrations[placement.segment] = &held.calibrations[placement.point];
         }
     }
-    std::vector<Track> tracks;
-    for (const Segment& segment : analysis.recording.segments) {
+    // Each estimator starts afresh at each placement, so the number of threads changes no result.
+    const std::vector<Segment>& segments = analysis.recording.segments;
+    std::vector<std::vector<Track>> by_segment(segments.size());
+    for_each_index(segments.size(), std::thread::hardware_concurrency(), [&](std::size_t index) {
+        const Segment& segment = segments[index];
         if (segment.step.kind != StepKind::place) {
-            continue;
+            return;
         }
         EstimatorSetup setup = analysis.setup_for(segment.step);
         if (const auto found = calibrations.find(&segment); found != calibrations.end()) {
             setup.calibration = *found->second;
         }
         for (const std::size_t estimator : analysis.estimators_for(StepKind::place, inputs_of(segment))) {
-            tracks.push_back(run_track(analysis, estimator, segment, setup));
+            by_segment[index].push_back(run_track(analysis, estimator, segment, setup));
         }
+    });
+    std::vector<Track> tracks;
+    for (std::vector<Track>& own : by_segment) {
+        std::move(own.begin(), own.end(), std::back_inserter(tracks));
     }
     return tracks;
 }

@@ -1,12 +1,10 @@
 #include "reports/studies/trials.h"
 
 #include <algorithm>
-#include <atomic>
-#include <exception>
 #include <mutex>
-#include <thread>
 
 #include "estimators/statistics/statistics.h"
+#include "reports/parallel.h"
 
 namespace rangerig {
 namespace {
@@ -31,39 +29,15 @@ std::uint64_t trial_seed(std::uint64_t study_seed, std::size_t trial) {
 
 void for_each_trial(std::size_t count, const StudyOptions& options,
                     const std::function<void(std::size_t)>& work) {
-    std::atomic<std::size_t> next = 0;
     std::mutex mutex;
     std::size_t done = 0;
-    std::size_t first_failed = count;
-    std::exception_ptr failure;
-    const auto serve = [&] {
-        for (std::size_t trial = next++; trial < count; trial = next++) {
-            try {
-                work(trial);
-                const std::lock_guard lock(mutex);
-                if (options.progress) {
-                    options.progress(++done, count);
-                }
-            } catch (...) {
-                const std::lock_guard lock(mutex);
-                next = count;
-                if (trial < first_failed) {
-                    first_failed = trial;
-                    failure = std::current_exception();
-                }
-            }
+    for_each_index(count, options.threads, [&](std::size_t trial) {
+        work(trial);
+        const std::lock_guard lock(mutex);
+        if (options.progress) {
+            options.progress(++done, count);
         }
-    };
-    {
-        std::vector<std::jthread> others;
-        for (std::size_t i = 1; i < std::min(options.threads, count); ++i) {
-            others.emplace_back(serve);
-        }
-        serve();
-    }
-    if (failure) {
-        std::rethrow_exception(failure);
-    }
+    });
 }
 
 std::vector<double> finite_only(std::span<const double> values) {

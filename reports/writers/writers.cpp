@@ -63,7 +63,11 @@ Identity identity_of(const Recording& recording) {
 }
 
 void write_report(const Recording& recording, const Report& report, const std::filesystem::path& folder) {
-    const Identity identity = identity_of(recording);
+    write_report(recording, report, identity_of(recording), folder);
+}
+
+void write_report(const Recording& recording, const Report& report, const Identity& identity,
+                  const std::filesystem::path& folder) {
     make_folder(folder);
     write_file(folder / "report.json", report_json(recording, report, identity));
     write_file(folder / "junit.xml", report_junit(recording, report, identity));
