@@ -13,8 +13,8 @@ PAGES = [SOURCE / "README.md", *sorted((SOURCE / "docs").glob("*.md"))]
 # What a fragment of a plan may take for granted.
 SURROUNDINGS = """
 site:
-  anchors: {A: {at: [0, 0, 2], address: "@11"}, B: {at: [9, 0, 2], address: "@12"},
-            C: {at: [9, 9, 2], address: "@13"}, D: {at: [0, 9, 2], address: "@14"}}
+  anchors: {A: {at: [0, 0, 2], address: "@0"}, B: {at: [9, 0, 2], address: "@1"},
+            C: {at: [9, 9, 2], address: "@2"}, D: {at: [0, 9, 2], address: "@3"}}
   points: {P1: [3, 4]}
   obstacles: {screen: {from: [1, 2], to: [2, 1], height: 2}}
   setups: {screens: [screen]}
@@ -74,7 +74,10 @@ class Manual(RigTest):
         for page, block in plans:
             with self.subTest(page.name):
                 given = yaml.safe_load(block)
-                around = yaml.safe_load(SURROUNDINGS.replace("@", "0000000000" if "swarm-bee" in block else "00"))
+                prefix = "00000000001" if "swarm-bee" in block else "A" if "A0" in block else "001"
+                around = yaml.safe_load(SURROUNDINGS.replace("@", prefix))
+                if "devices" in given:
+                    around["steps"] = [around["steps"]["inertial-board" in block]]
                 rest = {key: value for key, value in around.items() if key not in given}
                 self.rangerig("check", self.write("plan.yaml", block + (yaml.safe_dump(rest) if rest else "")))
 
