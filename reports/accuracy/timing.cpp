@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 #include "estimators/statistics/statistics.h"
@@ -17,13 +18,27 @@ inline bool is_needed(const Sample& sample, const Inputs& needs) {
            (needs.position && sample.as<Position>() != nullptr);
 }
 
+/// A device that ranges in bursts offers no fix until it has got round to enough anchors, answering or not.
+double first_chance_s(const Segment& segment) {
+    constexpr std::size_t anchors_for_a_fix = 3;
+    std::set<std::uint32_t> asked;
+    for (const Sample& sample : segment.samples) {
+        const auto* range = sample.as<Range>();
+        if (range != nullptr && asked.insert(range->anchor).second && asked.size() == anchors_for_a_fix) {
+            return sample.time_s;
+        }
+    }
+    return no_value;
+}
+
 /// The times at which a fix could be expected: the end of each round of ranges, or each other sample, of the
 /// slowest input that the estimator needs.
 std::vector<double> chances_of(const Segment& segment, const Inputs& needs) {
     std::array<std::vector<double>, std::variant_size_v<Measurement>> by_kind;
     std::uint32_t round = 0;
+    const double first_s = needs.ranges && segment.step.kind == StepKind::place ? first_chance_s(segment) : no_value;
     for (const Sample& sample : segment.samples) {
-        if (!is_needed(sample, needs)) {
+        if (!is_needed(sample, needs) || sample.time_s < first_s) {
             continue;
         }
         std::vector<double>& times_s = by_kind[sample.value.index()];

@@ -1,9 +1,11 @@
 #include "rig/session/engine.h"
 
 #include <algorithm>
+#include <span>
 
 #include <fmt/core.h>
 
+#include "fixtures/base/input_limits.h"
 #include "fixtures/base/text.h"
 #include "rig/session/instructions.h"
 
@@ -24,6 +26,20 @@ std::vector<bool> steps_due(const std::vector<StepState>& states) {
         due.push_back(any_unfinished ? unfinished(state) : state != StepState::complete);
     }
     return due;
+}
+
+/// The ranges of one frame, and the unit's own fix after them, were measured at one spot, so a step must not end among them.
+bool continues_round(std::span<const Reading> so_far, const Reading& next) {
+    if (so_far.empty() || !std::holds_alternative<RangeReading>(so_far.back().value)) {
+        return false;
+    }
+    const auto* range = std::get_if<RangeReading>(&next.value);
+    if (range == nullptr) {
+        return std::holds_alternative<Position>(next.value);
+    }
+    return so_far.size() < input_limits::anchors && std::none_of(so_far.begin(), so_far.end(), [&](const Reading& earlier) {
+        return std::get<RangeReading>(earlier.value).anchor == range->anchor;
+    });
 }
 
 }  // namespace
@@ -179,14 +195,13 @@ void Engine::receive(std::size_t device, std::string_view bytes, const DriverOut
     for (const Warning& notice : output.notices) {
         note_incident(notice.code, health.name + ": " + printable(notice.message), now_s);
     }
-    bool after_range = false;
-    for (const Reading& reading : output.readings) {
-        // A unit's own fix follows the ranges that gave it, and belongs to the same step.
-        if (!(after_range && std::holds_alternative<Position>(reading.value))) {
+    auto round_start = output.readings.begin();
+    for (auto reading = round_start; reading != output.readings.end(); ++reading) {
+        if (!continues_round({round_start, reading}, *reading)) {
+            round_start = reading;
             check_progress(now_s);
         }
-        after_range = std::holds_alternative<RangeReading>(reading.value);
-        add_reading(device, reading, now_s);
+        add_reading(device, *reading, now_s);
     }
     if (!output.readings.empty()) {
         check_progress(now_s);

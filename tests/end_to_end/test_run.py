@@ -131,6 +131,20 @@ class SimulatedBench(LiveTest):
         self.assertEqual(round(self.report("a")["calibration"]["anchors"]["node1"]["frequency_offset"], 9),
                          self.report("b")["calibration"]["anchors"]["node1"]["frequency_offset"])
 
+    def test_framed_and_bursting_devices_are_scored_on_each_points_own_ranges(self):
+        for driver in ("dwm1001", "marvelmind", "nanoloc", "u-sat"):
+            with self.subTest(driver):
+                prefix = "AA0" if driver == "dwm1001" else ""
+                plan = self.write("plan.yaml", """site:
+  anchors: {@1: [0, 0, 2], @2: [8, 0, 2], @3: [8, 6, 2.5], @4: [0, 6, 2]}
+  points: {A: [2, 2, 1], B: [5, 3, 1], C: [6, 5, 1]}
+steps: [{place: A, samples: 120}, {place: B, samples: 120}, {place: C, samples: 120}]
+limits:  # the noise is 0.05 m, and the points are 2 m and more apart
+  - {estimator: all, metric: availability, min: 0.9}
+  - {estimator: all, metric: max, max: 0.5}
+""".replace("@", prefix) + f"devices: {{unit: {{driver: {driver}}}}}")
+                self.rangerig("run", plan, "--simulate", "--yes", "--out", driver)
+
     def test_a_bad_anchor_fails(self):
         self.simulate("s", "--yes", "--set", "simulation.anchors.node2.failure_rate=0.4", expect=1)
         failed = [check["name"] for check in self.report("s")["checks"] if check["verdict"] == "fail"]
