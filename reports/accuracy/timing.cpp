@@ -36,7 +36,8 @@ double first_chance_s(const Segment& segment) {
 std::vector<double> chances_of(const Segment& segment, const Inputs& needs) {
     std::array<std::vector<double>, std::variant_size_v<Measurement>> by_kind;
     std::uint32_t round = 0;
-    const double first_s = needs.ranges && segment.step.kind == StepKind::place ? first_chance_s(segment) : no_value;
+    const double first_s =
+        needs.ranges && segment.step.kind == StepKind::place ? first_chance_s(segment) : no_value;
     for (const Sample& sample : segment.samples) {
         if (!is_needed(sample, needs) || sample.time_s < first_s) {
             continue;

@@ -28,7 +28,8 @@ std::vector<bool> steps_due(const std::vector<StepState>& states) {
     return due;
 }
 
-/// The ranges of one frame, and the unit's own fix after them, were measured at one spot, so a step must not end among them.
+/// The ranges of one frame, and the unit's own fix after them, were measured at one spot, so a step must not
+/// end among them.
 bool continues_round(std::span<const Reading> so_far, const Reading& next) {
     if (so_far.empty() || !std::holds_alternative<RangeReading>(so_far.back().value)) {
         return false;
@@ -37,9 +38,10 @@ bool continues_round(std::span<const Reading> so_far, const Reading& next) {
     if (range == nullptr) {
         return std::holds_alternative<Position>(next.value);
     }
-    return so_far.size() < input_limits::anchors && std::none_of(so_far.begin(), so_far.end(), [&](const Reading& earlier) {
-        return std::get<RangeReading>(earlier.value).anchor == range->anchor;
-    });
+    return so_far.size() < input_limits::anchors &&
+           std::none_of(so_far.begin(), so_far.end(), [&](const Reading& earlier) {
+               return std::get<RangeReading>(earlier.value).anchor == range->anchor;
+           });
 }
 
 }  // namespace

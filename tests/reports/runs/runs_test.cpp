@@ -73,7 +73,8 @@ TEST_CASE("runs: the ultrasonic template meets its targets on each of 20 seeds")
 
 TEST_CASE("runs: small first innovations do not cost etoa its heading") {
     // In this draw the first ranges are, by chance, far nearer to dead reckoning than their noise.
-    const Plan plan = ultrasonic_plan({"estimators=[etoa]", "site.points={centre: [2, 1.25]}", "steps.1.still=centre", "limits=[]"});
+    const Plan plan = ultrasonic_plan(
+        {"estimators=[etoa]", "site.points={centre: [2, 1.25]}", "steps.1.still=centre", "limits=[]"});
     CHECK(figure_in(analyze(simulate(plan, trial_seed(1, 28))), "etoa", "max").value < 0.40);
 }
 
