@@ -75,10 +75,10 @@ Seeds table_seeds() {
                     "0\n2,0.1,0.1\n"
                     "\ftruth.csv\ntime,x,y,heading\n0,0,0,0\n3,1,0,0\n\ftags.csv\ntag,x,y\nT,0,"
                     "0\n\fsightings.csv\ntime,tag\n1,T\n",
-                "survey.csv\npoint,time,x,y,z,AP1,AP2\nS1,,0,0,0,-50,\n\ftest.csv\ntrack,time,x,y,AP1 "
-                "(dBm)\nw,0,1,1,-60\n",
-                "gyro.csv\ntime,wz\n23:59:59,0.1\n00:00:01,0.2\n\fheadings.csv\ntime,heading "
-                "(deg)\n1,90\n\fmarks.csv\ntime,heading\n1,0\n"};
+                "survey.csv\npoint,time,x,y,z,AP1,AP2\nS1,,0,0,0,-50,\n\f"s +
+                    "test.csv\ntrack,time,x,y,AP1 (dBm)\nw,0,1,1,-60\n",
+                "gyro.csv\ntime,wz\n23:59:59,0.1\n00:00:01,0.2\n\f"s +
+                    "headings.csv\ntime,heading (deg)\n1,90\n\fmarks.csv\ntime,heading\n1,0\n"};
     for (const std::string& seed : Seeds(seeds)) {
         const testing::ScratchFolder folder;
         std::string parts;
