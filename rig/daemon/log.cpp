@@ -46,8 +46,9 @@ Log::Log(const std::filesystem::path& folder) {
 }
 
 Log::~Log() {
-    logger.reset();
+    // The writer's thread drains its queue and ends first, so the sinks are closed on this thread alone.
     writer.reset();
+    logger.reset();
 }
 
 void log_info(std::string_view message) {
