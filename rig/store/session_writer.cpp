@@ -21,6 +21,9 @@ namespace rangerig {
 namespace {
 
 constexpr auto commit_period = std::chrono::milliseconds(100);
+constexpr auto most_yielding =
+    std::chrono::milliseconds(30);  // a busy machine must not delay a commit by more
+constexpr std::size_t entries_between_yields = 16;
 constexpr int busy_timeout_ms = 5000;
 constexpr std::size_t backlog_to_wait_at = 20'000;
 constexpr std::size_t backlog_to_fail_at = 5'000'000;
@@ -196,7 +199,14 @@ private:
         }
         bool step_ended = false;
         SQLite::Transaction transaction(database_);
+        const auto polite_until = std::chrono::steady_clock::now() + most_yielding;
+        std::size_t written = 0;
         for (const JournalEntry& entry : batch) {
+            // The session's thread may be waiting for this very core, and would otherwise wait for the whole
+            // commit.
+            if (++written % entries_between_yields == 0 && std::chrono::steady_clock::now() < polite_until) {
+                std::this_thread::yield();
+            }
             tables_.write(entry);
             step_ended = step_ended || std::holds_alternative<AttemptEnded>(entry);
         }

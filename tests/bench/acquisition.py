@@ -23,7 +23,8 @@ def latency(scratch: Path) -> None:
     trials = run_trials("latency", scratch, count=5, duration_s=5)
     if any(trial["bare_count"] != trial["sent"] for trial in trials):
         raise WrongAnswer("Even the bare reader lost lines. Is the machine busy?")
-    for key, label in (("bare", "bare reader"), ("ours", "rangerig, every sample"),
+    for key, label in (("bare", "bare reader, every sample"), ("ours", "rangerig, every sample"),
+                       ("bare_rounds", "bare reader, samples that end a round"),
                        ("estimates", "rangerig, samples that end a round")):
         tails_s = [trial[f"{key}_p99"] for trial in trials]
         show(label, f"median {1e3 * middle(trials, f'{key}_p50'):.3f} ms, 99th percentile "
@@ -31,10 +32,11 @@ def latency(scratch: Path) -> None:
                     f"longest of all {1e3 * max(trial[f'{key}_max'] for trial in trials):.1f} ms")
     sent, stored = (sum(trial[key] for trial in trials) for key in ("sent", "stored"))
     judge("lost", f"{sent - stored:,.0f} of {sent:,.0f}", "none", stored == sent)
-    bare_s, ours_s = middle(trials, "bare_p99"), max(middle(trials, "ours_p99"), middle(trials, "estimates_p99"))
-    allowed_s = 2 * bare_s + 0.0002
-    judge("the worse 99th percentile, and its ratio", f"{1e3 * ours_s:.3f} ms, {ours_s / bare_s:.2f}",
-          f"at most {1e3 * allowed_s:.3f} ms", ours_s <= allowed_s)
+    for bare, ours, label in ("bare", "ours", "every sample"), ("bare_rounds", "estimates", "ends of rounds"):
+        bare_s, ours_s = middle(trials, f"{bare}_p99"), middle(trials, f"{ours}_p99")
+        allowed_s = 2 * bare_s + 0.0002
+        judge(f"99th percentile and ratio, {label}", f"{1e3 * ours_s:.3f} ms, {ours_s / bare_s:.2f}",
+              f"at most {1e3 * allowed_s:.3f} ms", ours_s <= allowed_s)
 
 
 def polling(scratch: Path) -> None:

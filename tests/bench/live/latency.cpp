@@ -2,6 +2,8 @@
 // write of its line until the reader is done with it.
 #include <algorithm>
 #include <array>
+#include <bitset>
+#include <span>
 
 #include "drivers/transport/pseudo_terminal.h"
 #include "estimators/statistics/statistics.h"
@@ -121,7 +123,8 @@ std::string plan_of_talkers(const Talkers& talkers, std::size_t lines) {
         anchors, devices, lines);
 }
 
-/// Waits, reads and counts line ends.
+/// Waits, reads and counts line ends. It marks the reads that end a round as ArrivalView does, because a
+/// hold-up ends many rounds at once and must weigh the same on both sides.
 std::vector<Arrival> read_barely(Talkers& talkers, std::size_t lines) {
     std::vector<std::unique_ptr<Port>> ports;
     std::vector<pollfd> watched;
@@ -130,13 +133,27 @@ std::vector<Arrival> read_barely(Talkers& talkers, std::size_t lines) {
     }
     std::vector<Arrival> arrivals = empty_log(lines);
     std::array<char, 4096> buffer{};
+    std::bitset<device_count> heard;
     talkers.start();
     while (arrivals.size() < lines * device_count && ::poll(watched.data(), watched.size(), 2000) > 0) {
+        const std::size_t first = arrivals.size();
         for (std::size_t i = 0; i < device_count; ++i) {
             const std::size_t count = watched[i].revents != 0 ? ports[i]->read(buffer) : 0;
             if (const auto ends = std::count(buffer.data(), buffer.data() + count, '\n')) {
                 arrivals.insert(arrivals.end(), static_cast<std::size_t>(ends), {i, monotonic_s()});
             }
+        }
+        const std::span fresh = std::span(arrivals).subspan(first);
+        bool ended = false;
+        for (const Arrival& arrival : fresh) {
+            const bool again = heard[arrival.device];
+            heard = again ? 0 : heard;
+            const bool whole = heard.set(arrival.device).all();
+            heard = whole ? 0 : heard;
+            ended = ended || again || whole;
+        }
+        for (Arrival& arrival : fresh) {
+            arrival.gave_estimate = ended;
         }
     }
     return arrivals;
@@ -178,6 +195,7 @@ void measure_latency(const std::filesystem::path& folder, double duration_s) {
     Talkers to_peer(lines);
     const std::vector<Arrival> bare = read_barely(to_peer, lines);
     print_latencies("bare", bare, to_peer.sent_s(), false);
+    print_latencies("bare_rounds", bare, to_peer.sent_s(), true);
 
     Talkers to_us(lines);
     SessionRunner runner(unattended_session(plan_of_talkers(to_us, lines), folder));
