@@ -118,10 +118,15 @@ double Grouped::reach_of_share(double share, const std::array<std::size_t, most_
             shares.push_back(static_cast<double>(rank - below[group]) / others);
         }
     }
-    const double doubt = half_width(shares);
-    return std::isnan(doubt) ? no_value
-                             : 0.5 * (ranked(percentile_rank(size(), share + doubt)) -
-                                      ranked(percentile_rank(size(), share - doubt)));
+    // Taken on the log odds, the interval stays short of 1, where a single wild value would set it.
+    const double odds_factor = std::exp(half_width(shares) / (share * (1.0 - share)));
+    if (!std::isfinite(odds_factor)) {
+        return no_value;
+    }
+    const auto at_odds = [&](double factor) {
+        return ranked(percentile_rank(size(), share * factor / (1.0 - share + share * factor)));
+    };
+    return std::max(at_odds(odds_factor) - at_odds(1.0), at_odds(1.0) - at_odds(1.0 / odds_factor));
 }
 
 Measured Grouped::median() {

@@ -87,7 +87,8 @@ private:
         std::size_t group;
     };
 
-    /// Half the span of values over the interval of `share`. `below` counts each group's values under it.
+    /// How far the value moves over the interval of `share`; no_value for the maximum. `below` counts each
+    /// group's values under it.
     [[nodiscard]] double reach_of_share(double share, const std::array<std::size_t, most_groups>& below);
 
     std::vector<Member> members_;

@@ -186,10 +186,15 @@ TEST_CASE("accuracy: a percentile's jackknife equals that of leaving each group 
     const auto half_width = [](const std::vector<double>& figures) {
         return 2.776445 * std::sqrt(4.0 * variance(figures));
     };
-    const double doubt = half_width(shares_below);
-    const double span = percentile(all, share + doubt) - percentile(all, share - doubt);
+    double reach = 0.0;
+    for (const double side : share < 1.0 ? std::vector{-1.0, 1.0} : std::vector<double>{}) {
+        const double log_odds =
+            std::log(share / (1.0 - share)) + side * half_width(shares_below) / (share * (1.0 - share));
+        reach = std::max(
+            reach, std::abs(percentile(all, 1.0 / (1.0 + std::exp(-log_odds))) - percentile(all, share)));
+    }
     CHECK(grouped.percentile(share).uncertainty ==
-          Approx(std::max({half_width(replicates), span / 2.0, grouped.mean().uncertainty})));
+          Approx(std::max({half_width(replicates), reach, grouped.mean().uncertainty})));
 }
 
 TEST_CASE("accuracy: intervals hold the true figure about 95 % of the time") {
