@@ -11,6 +11,7 @@
 #include "fixtures/base/text.h"
 #include "fixtures/base/version.h"
 #include "fixtures/plan/load.h"
+#include "fixtures/site.h"
 #include "reports/studies/study.h"
 #include "rig/cli/command.h"
 
@@ -88,17 +89,13 @@ The manual in share/doc/rangerig, under the prefix that holds the program.
 
 template <class Kinds>
 std::string words_of(const Kinds& kinds) {
-    std::string words;
-    for (const auto& kind : kinds) {
-        words += std::string(kind.name) + " ";
-    }
-    return words;
+    return join(names_of(kinds), " ");
 }
 
 std::string completion() {
     const std::string templates = join(template_names(), " ");
-    const std::map<std::string, std::string> first_words{{"init", templates},
-                                                         {"study", words_of(study_kinds()) + templates}};
+    const std::map<std::string, std::string> first_words{
+        {"init", templates}, {"study", words_of(study_kinds()) + " " + templates}};
     std::string models = "auto";
     for (const std::string_view model : model_names) {
         models += " " + std::string(model);

@@ -41,12 +41,11 @@ public:
         bool news = false;
         for (std::size_t i = 0; i < links_.size(); ++i) {
             Link& link = links_[i];
-            link.latest.used = link.latest.used && (!moving_ || time_s - link.latest.time_s <= most_age_s_);
+            const bool recent = !moving_ || time_s - link.latest.time_s <= most_age_s_;
+            link.latest.used = link.latest.used && recent;
             const bool fresh = link.answered && link.latest.used;
             // Some devices range in bursts or in no fixed order, so an anchor not asked keeps its last range.
-            const bool kept =
-                moving_ ? time_s - link.latest.time_s <= most_age_s_ : link.screen.count() > 0.0;
-            if (fresh || (!link.asked && kept && std::isfinite(link.sound_m))) {
+            if (fresh || (!link.asked && recent && std::isfinite(link.sound_m))) {
                 set_.add(i, {link.anchor_m, link.sound_m, deviation_m_}, !link.screen.confirmed());
             }
             news = news || fresh;

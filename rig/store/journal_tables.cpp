@@ -1,9 +1,10 @@
 #include "rig/store/journal_tables.h"
 
 #include <SQLiteCpp/VariadicBind.h>
-#include <fmt/chrono.h>
+#include <fmt/core.h>
 
 #include "rig/store/schema.h"
+#include "rig/store/utc_text.h"
 
 namespace rangerig {
 namespace {
@@ -31,10 +32,6 @@ template <class... Cases>
 Overloaded(Cases...) -> Overloaded<Cases...>;
 
 constexpr const char* null = nullptr;
-
-std::string utc_text(double unix_s) {
-    return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(static_cast<std::time_t>(unix_s)));
-}
 
 }  // namespace
 

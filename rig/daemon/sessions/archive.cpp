@@ -13,6 +13,7 @@
 #include "rig/daemon/data_folder.h"
 #include "rig/store/schema.h"
 #include "rig/store/session_reader.h"
+#include "rig/store/utc_text.h"
 
 namespace rangerig::serving {
 namespace {
@@ -88,10 +89,7 @@ Account read_account(const fs::path& folder) {
 
 std::string utc_text(fs::file_time_type time) {
     const std::time_t seconds = std::chrono::system_clock::to_time_t(std::chrono::file_clock::to_sys(time));
-    std::tm utc{};
-    std::array<char, 32> text{};
-    std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", ::gmtime_r(&seconds, &utc));
-    return text.data();
+    return rangerig::utc_text(static_cast<double>(seconds));
 }
 
 std::optional<Manner> read_manner(const fs::path& folder) {
