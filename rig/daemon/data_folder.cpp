@@ -49,11 +49,11 @@ void check_name(const std::string& name) {
     }
 }
 
+}  // namespace
+
 std::string plan_file_name(const std::string& name) {
     return name.ends_with(plan_ending) ? name : name + std::string(plan_ending);
 }
-
-}  // namespace
 
 bool is_plain_name(const std::string& name) {
     return !name.empty() && name.size() <= most_name_bytes && name.find_first_of(".-_") != 0 &&

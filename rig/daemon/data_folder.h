@@ -8,6 +8,9 @@
 
 namespace rangerig::serving {
 
+/// The name with ".yaml", unless it has that ending already.
+std::string plan_file_name(const std::string& name);
+
 /// Where the daemon keeps things: a folder for each session, plans/ and logs/. No name from a client and no
 /// symbolic link leads out of it.
 class DataFolder {

@@ -29,10 +29,6 @@ std::string template_or_refusal(const std::string& name) {
     }
 }
 
-std::string file_name(const std::string& name) {
-    return name.ends_with(".yaml") ? name : name + ".yaml";
-}
-
 /// A port that is not allowed is only a warning here, as the plan may be meant for the simulated bench.
 Response checked(const Plan& plan, const Rig& rig) {
     std::vector<Warning> warnings = check_plan(plan);
@@ -66,9 +62,9 @@ Plan plan_in(const Config& body, const Rig& rig) {
     }
     PlanFiles files;
     if (named_template != nullptr) {
-        files = {file_name(named_template->text()), template_or_refusal(named_template->text())};
+        files = {plan_file_name(named_template->text()), template_or_refusal(named_template->text())};
     } else if (plan->text().find_first_of(":\n") == std::string::npos) {
-        files = {file_name(plan->text()), rig.data.plan_text(plan->text())};
+        files = {plan_file_name(plan->text()), rig.data.plan_text(plan->text())};
     } else {
         files = {"plan.yaml", plan->text()};
     }
@@ -121,7 +117,7 @@ Response save_plan(const Call& call) {
     body.allow_only({"plan"});
     const std::string& text = body.at("plan").text();
     Response response =
-        checked(call.rig.allowance.parse({printable(file_name(call.names[0])), text}), call.rig);
+        checked(call.rig.allowance.parse({printable(plan_file_name(call.names[0])), text}), call.rig);
     response.status = call.rig.data.save_plan(call.names[0], text) ? 201 : 200;
     return response;
 }
